@@ -1,0 +1,1 @@
+//! A bounded model checker that finds its own bounds.

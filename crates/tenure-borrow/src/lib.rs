@@ -1,0 +1,1 @@
+//! Borrow stacks and the concrete machine that runs OSEA-IR.

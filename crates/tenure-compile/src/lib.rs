@@ -1,0 +1,1 @@
+//! Runs clang and rustc for verification, with headers and C library models.

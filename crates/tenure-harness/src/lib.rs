@@ -1,0 +1,1 @@
+//! Inputs, assumptions and proof markers for Rust code verified by Tenure.

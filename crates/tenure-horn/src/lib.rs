@@ -1,0 +1,1 @@
+//! Unbounded proofs through Horn clauses, with references as prophecies.

@@ -1,0 +1,1 @@
+//! OSEA-IR, a low-level intermediate representation with ownership.

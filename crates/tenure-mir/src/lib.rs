@@ -1,0 +1,1 @@
+//! Translates the MIR of safe Rust to an ownership-typed core language.

@@ -1,0 +1,1 @@
+//! Hash-consed SMT terms, a rewriter and the theory of memory.

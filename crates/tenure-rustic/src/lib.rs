@@ -1,0 +1,1 @@
+//! Ownership inference for unmodified C.

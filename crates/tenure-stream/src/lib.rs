@@ -1,0 +1,1 @@
+//! Memory safety of single-pass programs on lists and trees of any size.

@@ -1,0 +1,1 @@
+//! Verification conditions for OSEA-IR.
