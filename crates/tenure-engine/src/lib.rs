@@ -1,1 +1,35 @@
-//! Verdicts, budgets and a portfolio of verification engines.
+//! What all verification engines share: verdicts, budgets and a portfolio that races them.
+//!
+//! ```
+//! use tenure_engine::{Budget, Engine, Outcome, Reason, Unknown, Verdict};
+//!
+//! struct Modest;
+//!
+//! impl Engine for Modest {
+//!     fn name(&self) -> &str {
+//!         "modest"
+//!     }
+//!
+//!     fn verify(&self, _budget: &Budget) -> Outcome {
+//!         Outcome::unknown(self.name(), Unknown::new(Reason::Unsupported, "it proves nothing"))
+//!     }
+//! }
+//!
+//! assert_eq!(Modest.verify(&Budget::unlimited()).verdict, Verdict::Unknown);
+//! ```
+
+mod budget;
+mod outcome;
+
+pub use budget::Budget;
+pub use outcome::{Outcome, Reason, Stat, Unknown, Verdict, Warning};
+pub use tenure_ir::{Check, Checks, Input, InputKind, Label, Place, Step, Violation};
+
+/// A way to decide one program, which the engine holds together with its options.
+pub trait Engine: Send + Sync {
+    /// Its name in reports.
+    fn name(&self) -> &str;
+
+    /// Decides the program, or gives up soon after the budget is spent.
+    fn verify(&self, budget: &Budget) -> Outcome;
+}

@@ -1,0 +1,64 @@
+//! Deadlines, cancellation and progress.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::Outcome;
+
+/// How long an engine may run, and its line back to whoever waits. Clones share their state.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    cancelled: Arc<AtomicBool>,
+    interim: Arc<Mutex<Option<Outcome>>>,
+}
+
+impl Budget {
+    /// A budget that only cancellation ends.
+    pub fn unlimited() -> Self {
+        Self { deadline: None, cancelled: Arc::default(), interim: Arc::default() }
+    }
+
+    /// A budget that ends `time` from now.
+    pub fn with_timeout(time: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(time), ..Self::unlimited() }
+    }
+
+    /// A budget with the same deadline, and its own cancellation and interim outcome.
+    pub fn fork(&self) -> Self {
+        Self { deadline: self.deadline, ..Self::unlimited() }
+    }
+
+    /// When time is up.
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+
+    /// Asks everyone who shares this budget to stop.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// The flag that [`Budget::cancel`] sets, for solvers and child processes to watch.
+    pub fn cancellation(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.cancelled)
+    }
+
+    /// Whether time is up or the work was cancelled.
+    pub fn is_spent(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Records what to report if the engine is stopped now: how far it got, or the violations that
+    /// it has found so far.
+    pub fn set_interim(&self, outcome: Outcome) {
+        *self.interim.lock().unwrap_or_else(PoisonError::into_inner) = Some(outcome);
+    }
+
+    /// The latest outcome given to [`Budget::set_interim`].
+    pub fn interim(&self) -> Option<Outcome> {
+        self.interim.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}

@@ -1,0 +1,63 @@
+//! The ways to leave a block.
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::{BlockId, Operand};
+
+/// How a block ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Terminator {
+    /// Goes to a block.
+    Jump(BlockId),
+    /// Goes to the first block if the condition holds, else to the second.
+    Branch(Operand, BlockId, BlockId),
+    /// Goes to the block of the case that equals the value.
+    Switch {
+        /// An integer of at most 128 bits.
+        value: Operand,
+        /// Distinct values, zero-extended, with their blocks.
+        cases: Vec<(u128, BlockId)>,
+        /// Where to go when no case matches.
+        default: BlockId,
+    },
+    /// Returns to the caller. Returning from the entry function halts.
+    Return(Vec<Operand>),
+    /// Ends the program. A live heap object fails `memory-leak` unless a chain of whole stored
+    /// pointers leads to it from a global.
+    Halt,
+    /// Fails `unreachable`. With that check off the execution is discarded.
+    Unreachable,
+}
+
+impl Terminator {
+    /// The blocks that control can go to, in order and with repeats.
+    pub fn successors(&self) -> SmallVec<[BlockId; 2]> {
+        match self {
+            Self::Jump(target) => smallvec![*target],
+            Self::Branch(_, then, otherwise) => smallvec![*then, *otherwise],
+            Self::Switch { cases, default, .. } => {
+                cases.iter().map(|&(_, target)| target).chain([*default]).collect()
+            }
+            Self::Return(_) | Self::Halt | Self::Unreachable => SmallVec::new(),
+        }
+    }
+
+    /// The values that it reads.
+    pub fn operands(&self) -> &[Operand] {
+        match self {
+            Self::Branch(value, ..) | Self::Switch { value, .. } => std::slice::from_ref(value),
+            Self::Return(values) => values,
+            Self::Jump(_) | Self::Halt | Self::Unreachable => &[],
+        }
+    }
+
+    /// The values that it reads, for changing.
+    pub fn operands_mut(&mut self) -> &mut [Operand] {
+        match self {
+            Self::Branch(value, ..) | Self::Switch { value, .. } => std::slice::from_mut(value),
+            Self::Return(values) => values,
+            Self::Jump(_) | Self::Halt | Self::Unreachable => &mut [],
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! A failure that an interpreter has run, described in source terms.
+
+use crate::{Check, Place};
+
+/// A failed check and the execution that leads to it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The check that failed.
+    pub check: Check,
+    /// The innermost line of the user's own code.
+    pub place: Place,
+    /// What went wrong, such as "write of 4 bytes to a freed block".
+    pub message: String,
+    /// Related places, such as where the block was freed.
+    pub labels: Vec<Label>,
+    /// The arbitrary values of the execution, in the order of their use.
+    pub inputs: Vec<Input>,
+    /// The steps that lead to the failure, oldest first.
+    pub trace: Vec<Step>,
+}
+
+/// A remark on a place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Label {
+    /// The place.
+    pub place: Place,
+    /// What happened there.
+    pub text: String,
+}
+
+/// One arbitrary value of an execution.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Input {
+    /// What it stands for.
+    pub kind: InputKind,
+    /// The function or parameter that supplied it.
+    pub source: String,
+    /// The source variable that received it, if there is one.
+    pub variable: Option<String>,
+    /// The value as a person reads it.
+    pub text: String,
+    /// The value as little-endian bytes.
+    pub bytes: Vec<u8>,
+    /// Where it was asked for.
+    pub place: Place,
+}
+
+/// What an input stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InputKind {
+    /// The result of an input function.
+    Nondet,
+    /// A parameter of the entry point.
+    Parameter,
+    /// Whether an allocation fails: the one byte is 1 if it does.
+    Allocation,
+    /// A variable or bytes of memory that were never assigned.
+    Uninitialized,
+    /// A choice of the environment, such as the result of a function without a body.
+    Environment,
+}
+
+/// One line of a trace.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// Where it happened.
+    pub place: Place,
+    /// What happened, such as "i = 3".
+    pub text: String,
+    /// The number of calls that enclose it.
+    pub depth: u32,
+}
+
+impl Violation {
+    /// A violation with no labels, inputs or trace.
+    pub fn new(check: Check, place: Place, message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self { check, place, message, labels: Vec::new(), inputs: Vec::new(), trace: Vec::new() }
+    }
+}
+
+impl Label {
+    /// Describes a place.
+    pub fn new(place: Place, text: impl Into<String>) -> Self {
+        Self { place, text: text.into() }
+    }
+}
+
+impl Input {
+    /// An input with no variable, no bytes and an unknown place.
+    pub fn new(kind: InputKind, source: impl Into<String>, text: impl Into<String>) -> Self {
+        Self {
+            kind,
+            source: source.into(),
+            variable: None,
+            text: text.into(),
+            bytes: Vec::new(),
+            place: Place::default(),
+        }
+    }
+}
+
+impl Step {
+    /// Describes a step.
+    pub fn new(place: Place, text: impl Into<String>, depth: u32) -> Self {
+        Self { place, text: text.into(), depth }
+    }
+}
