@@ -188,6 +188,8 @@ pub enum Op {
         /// How to show the value.
         format: ValueFormat,
     },
+    /// Once reached, the verdict lists this text among its assumptions. It has no other effect.
+    ListAssumption(Box<str>),
     /// Something that has no translation, with a description. Reaching it makes a verdict unknown.
     Unsupported(Box<str>),
     /// `mk_own`: an owning pointer to a new heap object of the given size.
@@ -266,6 +268,8 @@ pub enum Region {
     Stack,
     /// Until it is freed.
     Heap,
+    /// For the rest of the execution, like a global: it cannot be freed, and it never leaks.
+    Static,
 }
 
 /// One of the memories that every object has, all addressed alike.
@@ -313,7 +317,7 @@ pub enum BorrowKind {
 macro_rules! visit_operands {
     ($op:expr, $visit:ident, $($reference:tt)+) => {
         match $op {
-            Op::Nondet { .. } | Op::Unsupported(_) => {}
+            Op::Nondet { .. } | Op::ListAssumption(_) | Op::Unsupported(_) => {}
             Op::Move(a)
             | Op::Unary(_, a)
             | Op::Cast(_, a)

@@ -24,7 +24,7 @@ pub enum Terminator {
     /// Returns to the caller. Returning from the entry function halts.
     Return(Vec<Operand>),
     /// Ends the program. A live heap object fails `memory-leak` unless a chain of whole stored
-    /// pointers leads to it from a global.
+    /// pointers leads to it from a global or static object.
     Halt,
     /// Fails `unreachable`. With that check off the execution is discarded.
     Unreachable,
