@@ -1,0 +1,115 @@
+//! `cargo xtask bench`: one module for each family of measurements.
+
+mod speed;
+mod table;
+
+use std::cell::OnceCell;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use clap::builder::{PossibleValue, PossibleValuesParser};
+
+use crate::measure::{Run, measure};
+use crate::workspace;
+
+struct Family {
+    name: &'static str,
+    about: &'static str,
+    run: fn(&Bench) -> Result<()>,
+}
+
+const FAMILIES: &[Family] = &[
+    Family { name: "speed", about: "fixtures/speed beside ESBMC", run: speed::beside_esbmc },
+    Family { name: "alone", about: "fixtures/speed with no peer", run: speed::alone },
+    Family { name: "scaling", about: "start-up, and growth with size", run: speed::scaling },
+];
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The families to run [default: all]
+    #[arg(value_parser = family_names())]
+    families: Vec<String>,
+    /// Run only the cases whose name contains this; repeatable
+    #[arg(long, value_name = "TEXT")]
+    only: Vec<String>,
+    /// The limit for each run
+    #[arg(long, value_name = "SECONDS", default_value_t = 60)]
+    timeout: u64,
+    /// Measure this binary and build none
+    #[arg(long, value_name = "PATH")]
+    tenure: Option<PathBuf>,
+}
+
+fn family_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(FAMILIES.iter().map(|f| PossibleValue::new(f.name).help(f.about)))
+}
+
+pub(crate) fn run(args: Args) -> Result<()> {
+    let tenure = OnceCell::new();
+    if let Some(path) = args.tenure {
+        let found = path.canonicalize().with_context(|| format!("no {}", path.display()))?;
+        tenure.get_or_init(|| found);
+    }
+    let bench = Bench { only: args.only, timeout: Duration::from_secs(args.timeout), tenure };
+    for family in FAMILIES {
+        if args.families.is_empty() || args.families.iter().any(|name| name == family.name) {
+            println!("## {}: {}\n", family.name, family.about);
+            (family.run)(&bench)?;
+            println!();
+        }
+    }
+    Ok(())
+}
+
+/// What every family is given.
+struct Bench {
+    only: Vec<String>,
+    timeout: Duration,
+    tenure: OnceCell<PathBuf>,
+}
+
+/// One run of `tenure verify`.
+struct Verification {
+    /// The JSON report, with the figures under `stats`.
+    report: serde_json::Value,
+    run: Run,
+}
+
+impl Verification {
+    /// `verified`, `violated`, or the reason for an unknown verdict.
+    fn result(&self) -> &str {
+        self.report["reason"].as_str().or(self.report["verdict"].as_str()).unwrap_or("no verdict")
+    }
+}
+
+impl Bench {
+    /// Whether `--only` lets this case run.
+    fn selects(&self, case: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|text| case.contains(text))
+    }
+
+    /// The release binary, built on first use.
+    fn tenure(&self) -> Result<&Path> {
+        if let Some(path) = self.tenure.get() {
+            return Ok(path);
+        }
+        let built = workspace::build_release()?;
+        Ok(self.tenure.get_or_init(|| built))
+    }
+
+    /// Runs `tenure verify FILE ARGS` under the time limit.
+    fn verify(&self, file: &Path, args: &[impl AsRef<OsStr>]) -> Result<Verification> {
+        let mut command = Command::new(self.tenure()?);
+        command.args(["verify", "--format=json", "--timeout"]);
+        command.arg(self.timeout.as_secs().to_string()).arg(file).args(args);
+        // The binary keeps its own limit; ours only guards against a hang.
+        let run = measure(&mut command, self.timeout + Duration::from_secs(5))?;
+        match serde_json::from_str(&run.stdout) {
+            Ok(report) if run.code != Some(2) => Ok(Verification { report, run }),
+            _ => bail!("`{}` gave no report:\n{}", workspace::spell(&command), run.stderr),
+        }
+    }
+}
