@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use tenure_ir::{Place, Violation};
+use tenure_ir::{Checks, Place, Violation};
 
 /// The three answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -83,6 +83,9 @@ pub struct Outcome {
     pub unknown: Option<Unknown>,
     /// One for each failing check and place. Empty unless the verdict is violated.
     pub violations: Vec<Violation>,
+    /// With an unknown verdict, the checks that were proved all the same: no execution has one of
+    /// them as its first violation of an enabled check, or meets anything unsupported before that.
+    pub proved: Checks,
     /// The number of distinct checks and places that were examined, if the engine counts them.
     pub checked: Option<usize>,
     /// What the verdict takes for granted.
@@ -169,6 +172,7 @@ impl Outcome {
             engine: engine.to_owned(),
             unknown: None,
             violations: Vec::new(),
+            proved: Checks::NONE,
             checked: None,
             assumptions: Vec::new(),
             warnings: Vec::new(),
