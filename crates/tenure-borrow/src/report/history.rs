@@ -1,0 +1,226 @@
+//! The inputs and the trace. They are kept raw, and only put into words for a violation.
+
+use std::collections::VecDeque;
+
+use tenure_ir::{FunctionId, Input, InputKind, Origin, Site, Source, Step, ValueFormat};
+
+use super::borrows::TagHistory;
+use super::bytes;
+use super::names::display_bits;
+use crate::values::InputNote;
+use crate::{Bits, ByteSource, Machine, Object, Pointer, Purpose, Value};
+
+/// The most steps that a trace shows. It keeps the latest.
+const MAX_TRACE: usize = 200;
+/// The most reads of arbitrary memory that a report lists. It keeps the earliest.
+const MAX_MEMORY_INPUTS: usize = 256;
+
+#[derive(Debug, Default)]
+pub(crate) struct History<'m> {
+    inputs: Vec<RawInput<'m>>,
+    memory_inputs: usize,
+    trace: VecDeque<(Site, u32, Event<'m>)>,
+    dropped_steps: u64,
+    /// The heap objects, oldest first.
+    blocks: Vec<Object>,
+    /// The user's line behind each executed havoc.
+    pub(crate) havocs: Vec<Site>,
+    pub(super) tags: Vec<TagHistory>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Event<'m> {
+    Bind(&'m str, Value, ValueFormat),
+    Store(Pointer, Value),
+    Call(FunctionId, Vec<Value>),
+    Allocate(Object),
+    Free(Object),
+}
+
+#[derive(Debug)]
+struct RawInput<'m> {
+    kind: InputKind,
+    source: Name<'m>,
+    variable: Option<Name<'m>>,
+    bits: Bits,
+    format: ValueFormat,
+    site: Site,
+    /// An uninitialized variable is listed only if the execution depends on it.
+    is_listed: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Name<'m> {
+    Text(&'m str),
+    Part { object: Object, offset: u64, length: u64 },
+    Havoc { number: u32, offset: u64 },
+}
+
+impl<'m> History<'m> {
+    pub(crate) fn mark_used(&mut self, note: InputNote) {
+        if let Some(index) = note.0 {
+            self.inputs[index as usize].is_listed = true;
+        }
+    }
+
+    /// Counts the heap objects from 1.
+    pub(super) fn block_number(&self, object: Object) -> Option<usize> {
+        self.blocks.binary_search(&object).ok().map(|index| index + 1)
+    }
+
+    fn name_input(&mut self, value: &Value, name: Name<'m>) {
+        if let Some(index) = value.input().0 {
+            self.inputs[index as usize].variable.get_or_insert(name);
+        }
+    }
+
+    fn is_unassigned(&self, value: &Value) -> bool {
+        let input = value.input().0.map(|index| &self.inputs[index as usize]);
+        input
+            .is_some_and(|input| input.kind == InputKind::Uninitialized && input.variable.is_none())
+    }
+}
+
+impl<'a> Machine<'a> {
+    /// Adds to the trace what happens in the user's own code, and all that happens to the heap.
+    pub(crate) fn record(&mut self, event: Event<'a>) {
+        let function = &self.module.functions[self.site.function];
+        let is_users = function.origin == Origin::Program
+            && (self.module.files.is_empty() || self.module.user_location(self.site).is_some());
+        match &event {
+            Event::Allocate(object) => self.history.blocks.push(*object),
+            Event::Free(_) => {}
+            _ if !is_users => return,
+            Event::Bind(variable, value, _) => {
+                let is_declaration = self.history.is_unassigned(value);
+                self.history.name_input(value, Name::Text(variable));
+                if is_declaration {
+                    return;
+                }
+            }
+            Event::Store(Pointer { object: Some(object), offset, .. }, value) => {
+                let length = value.ty().size(self.pointer_width());
+                self.history
+                    .name_input(value, Name::Part { object: *object, offset: *offset, length });
+            }
+            Event::Store(..) | Event::Call(..) => {}
+        }
+        if self.history.trace.len() == MAX_TRACE {
+            self.history.trace.pop_front();
+            self.history.dropped_steps += 1;
+        }
+        self.history.trace.push_back((self.shown_site(), self.user_depth(), event));
+    }
+
+    pub(crate) fn record_input(&mut self, purpose: Purpose<'a>, value: &Value) -> InputNote {
+        let (kind, source, format) = match purpose {
+            Purpose::Parameter(position) => {
+                let function = &self.module.functions[self.site.function];
+                let name = function.registers[function.parameters[position]].name.as_deref();
+                (InputKind::Parameter, name.unwrap_or("parameter"), ValueFormat::Signed)
+            }
+            Purpose::Nondet { source, name } => match source {
+                Source::Input(format) => (InputKind::Nondet, name, format),
+                Source::Uninitialized => (InputKind::Uninitialized, name, ValueFormat::Signed),
+                Source::AllocationFailure => (InputKind::Allocation, name, ValueFormat::Bool),
+                _ => (InputKind::Environment, name, ValueFormat::Signed),
+            },
+            Purpose::Uninterpreted { name, .. } => {
+                (InputKind::Environment, name, ValueFormat::Unsigned)
+            }
+            Purpose::InvalidLoad => (InputKind::Environment, "invalid load", ValueFormat::Signed),
+        };
+        let (bits, format) = match value {
+            Value::Integer(integer) => (integer.bits.clone(), format),
+            Value::Pointer(pointer) => {
+                (Bits::new(self.pointer_width(), pointer.offset.into()), ValueFormat::Pointer)
+            }
+        };
+        let (source, site) = (Name::Text(source), self.shown_site());
+        let is_listed = kind != InputKind::Uninitialized;
+        let inputs = &mut self.history.inputs;
+        inputs.push(RawInput { kind, source, variable: None, bits, format, site, is_listed });
+        InputNote(u32::try_from(inputs.len() - 1).ok())
+    }
+
+    /// Lists arbitrary bytes that are read for the first time.
+    pub(crate) fn record_bytes(&mut self, source: ByteSource, offset: u64, read: &[u8]) {
+        if self.history.memory_inputs == MAX_MEMORY_INPUTS {
+            return;
+        }
+        self.history.memory_inputs += 1;
+        let part = |object| Name::Part { object, offset, length: read.len() as u64 };
+        let (kind, source, site) = match source {
+            ByteSource::Global(global) => {
+                (InputKind::Environment, part(Object::Global(global)), self.shown_site())
+            }
+            ByteSource::Allocation(number) => {
+                (InputKind::Uninitialized, part(Object::Allocation(number)), self.shown_site())
+            }
+            ByteSource::Havoc(number) => {
+                let site = self.history.havocs[number as usize];
+                (InputKind::Environment, Name::Havoc { number, offset }, site)
+            }
+        };
+        let (bits, format) = (Bits::from_bytes(read.len() as u32 * 8, read), ValueFormat::Signed);
+        let input = RawInput { kind, source, variable: None, bits, format, site, is_listed: true };
+        self.history.inputs.push(input);
+    }
+
+    fn spell(&self, name: Name<'_>) -> String {
+        match name {
+            Name::Text(text) => text.into(),
+            Name::Part { object, offset, length } => self.part_name(object, offset, length).0,
+            Name::Havoc { number, offset } => format!("arbitrary#{}[{offset}]", number + 1),
+        }
+    }
+
+    pub(super) fn reported_inputs(&self) -> Vec<Input> {
+        let listed = self.history.inputs.iter().filter(|raw| raw.is_listed);
+        let reported = listed.map(|raw| {
+            let text = display_bits(&raw.bits, raw.format);
+            let mut input = Input::new(raw.kind, self.spell(raw.source), text);
+            input.variable = raw.variable.map(|name| self.spell(name));
+            input.bytes = raw.bits.to_bytes();
+            input.place = self.module.place([raw.site]);
+            input
+        });
+        reported.collect()
+    }
+
+    pub(super) fn reported_trace(&self) -> Vec<Step> {
+        let History { trace, dropped_steps, .. } = &self.history;
+        let step =
+            |site: Site, text: String, depth| Step::new(self.module.place([site]), text, depth);
+        let gap = trace.front().filter(|_| *dropped_steps > 0).map(|(site, depth, _)| {
+            step(*site, format!("({dropped_steps} earlier steps are left out)"), *depth)
+        });
+        let steps =
+            trace.iter().map(|(site, depth, event)| step(*site, self.narrate(event), *depth));
+        gap.into_iter().chain(steps).collect()
+    }
+
+    fn narrate(&self, event: &Event<'_>) -> String {
+        match event {
+            Event::Bind(variable, value, format) => {
+                format!("{variable} = {}", self.display(value, *format))
+            }
+            Event::Store(to, value) => {
+                let length = value.ty().size(self.pointer_width());
+                let part = to.object.map(|object| self.part_name(object, to.offset, length));
+                let (name, format) = part.unwrap_or((String::new(), ValueFormat::Signed));
+                format!("{name} = {}", self.display(value, format))
+            }
+            Event::Call(function, arguments) => {
+                let shown = arguments.iter().map(|value| self.display(value, ValueFormat::Signed));
+                let name = self.module.functions[*function].display_name();
+                format!("{name}({})", shown.collect::<Vec<_>>().join(", "))
+            }
+            Event::Allocate(object) => {
+                let size = bytes(self.memory[*object].size);
+                format!("{} is allocated ({size})", self.object_name(*object))
+            }
+            Event::Free(object) => format!("{} is freed", self.object_name(*object)),
+        }
+    }
+}
