@@ -1,0 +1,107 @@
+//! The results of several proofs.
+
+use serde_json::{Value, json};
+use tenure_engine::Verdict;
+
+use crate::escape::{self, printable, printable_lines};
+use crate::report::{Report, SCHEMA};
+use crate::snippet::Sources;
+use crate::text::TextOptions;
+
+/// Named proofs, each with a report or with the error that kept it from running.
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    pub(crate) proofs: Vec<(String, Result<Report, String>)>,
+}
+
+impl Summary {
+    /// Adds a proof after the others.
+    pub fn push(&mut self, name: impl Into<String>, result: Result<Report, String>) {
+        self.proofs.push((name.into(), result));
+    }
+
+    /// Whether some proof could not be run.
+    pub fn has_errors(&self) -> bool {
+        self.count(None) > 0
+    }
+
+    /// Violated if any proof is, verified if all are, and else unknown.
+    pub fn verdict(&self) -> Verdict {
+        if self.count(Some(Verdict::Violated)) > 0 {
+            Verdict::Violated
+        } else if self.count(Some(Verdict::Verified)) == self.proofs.len() {
+            Verdict::Verified
+        } else {
+            Verdict::Unknown
+        }
+    }
+
+    /// One proof's name and result on one line, to show as soon as it is known.
+    pub fn line(name: &str, result: &Result<Report, String>, options: &TextOptions) -> String {
+        let result = match result {
+            Ok(report) => report.verdict_line(options),
+            Err(_) => options.paint("error", None),
+        };
+        format!("{}: {result}\n", printable(name))
+    }
+
+    /// The findings of each proof that has any, and the totals on the last line.
+    pub fn to_text(&self, sources: &dyn Sources, options: &TextOptions) -> String {
+        let mut out = String::new();
+        for (name, result) in &self.proofs {
+            let findings = match result {
+                Ok(report) => report.findings(sources, options),
+                Err(error) => {
+                    format!(
+                        "{}: {}\n\n",
+                        options.paint("error", None),
+                        printable_lines(error.trim_end())
+                    )
+                }
+            };
+            if !findings.is_empty() {
+                out += &format!("---- {} ----\n{findings}", printable(name));
+            }
+        }
+        let totals = self.totals().into_iter().filter(|&(_, count)| count > 0);
+        let totals: Vec<_> = totals.map(|(name, count)| format!("{count} {name}")).collect();
+        let overall = (!self.has_errors()).then(|| self.verdict());
+        let word = options.paint(overall.map_or("error", Verdict::name), overall);
+        let totals = if totals.is_empty() { "no proofs".to_owned() } else { totals.join(", ") };
+        format!("{out}{word}: {totals}\n")
+    }
+
+    /// One JSON object, ending in a line feed. Each of its `proofs` is a report with a `name`, or
+    /// a `name` and an `error`.
+    pub fn to_json(&self) -> String {
+        let proof = |(name, result): &(String, Result<Report, String>)| {
+            let mut proof = serde_json::Map::from_iter([("name".to_owned(), json!(name))]);
+            match result.as_ref().map(|report| json!(report)) {
+                Ok(Value::Object(report)) => proof.extend(report),
+                Ok(_) => unreachable!("a report is an object"),
+                Err(error) => {
+                    proof.extend([("verdict".into(), Value::Null), ("error".into(), json!(error))])
+                }
+            }
+            proof
+        };
+        let totals = self.totals().map(|(name, count)| (name.to_owned(), json!(count)));
+        escape::json(&json!({
+            "schema": SCHEMA,
+            "verdict": self.verdict().name(),
+            "totals": serde_json::Map::from_iter(totals),
+            "proofs": self.proofs.iter().map(proof).collect::<Vec<_>>(),
+        }))
+    }
+
+    fn totals(&self) -> [(&'static str, usize); 4] {
+        [Some(Verdict::Verified), Some(Verdict::Violated), Some(Verdict::Unknown), None]
+            .map(|verdict| (verdict.map_or("failed", Verdict::name), self.count(verdict)))
+    }
+
+    fn count(&self, verdict: Option<Verdict>) -> usize {
+        let verdicts =
+            self.proofs.iter().map(|(_, result)| result.as_ref().ok().map(Report::verdict));
+        verdicts.filter(|&found| found == verdict).count()
+    }
+}
