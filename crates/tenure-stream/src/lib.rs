@@ -1,1 +1,20 @@
-//! Memory safety of single-pass programs on lists and trees of any size.
+//! Memory safety of programs on lists and trees of any size.
+//!
+//! ```
+//! use tenure_engine::{Budget, Checks, Engine, Verdict};
+//! use tenure_stream::{Program, Streaming};
+//!
+//! let source = "Reach([x], [next], [nil]) init { rest := nil }
+//!               while (x != nil) { rest := next(x); free(x); x := rest }";
+//! let program = Program::parse("dispose.unint", source)?;
+//! let outcome = Streaming::new(&program, Checks::default()).verify(&Budget::unlimited());
+//! assert_eq!(outcome.verdict, Verdict::Verified);
+//! # Ok::<(), tenure_stream::ParseError>(())
+//! ```
+
+mod unint;
+
+pub use unint::{ParseError, Program, Streaming};
+
+/// The name of both engines in reports.
+const NAME: &str = "stream";
