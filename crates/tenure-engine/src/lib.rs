@@ -20,9 +20,12 @@
 
 mod budget;
 mod outcome;
+mod portfolio;
+mod standings;
 
 pub use budget::Budget;
 pub use outcome::{Outcome, Reason, Stat, Unknown, Verdict, Warning};
+pub use portfolio::Portfolio;
 pub use tenure_ir::{Check, Checks, Input, InputKind, Label, Place, Step, Violation};
 
 /// A way to decide one program, which the engine holds together with its options.
