@@ -1,1 +1,37 @@
-//! Runs clang and rustc for verification, with headers and C library models.
+//! Compiles C to LLVM bitcode that keeps its undefined behaviour visible, and carries the headers
+//! and the C library models that proofs need.
+//!
+//! ```
+//! use tenure_compile::{COptions, Clang, Limits, models};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let source = folder.path().join("proof.c");
+//! std::fs::write(&source, "#include <tenure.h>\nint main(void) { tenure_assert(N == 4); }")?;
+//!
+//! let mut options = COptions::default();
+//! options.defines.push("N=4".into());
+//! let compiled = Clang::find()?.compile(&source, &options, &Limits::default())?;
+//!
+//! // Link the models last: they define what the program leaves undefined.
+//! let modules = [&compiled.bitcode, models(compiled.data_model)];
+//! assert!(modules.iter().all(|module| module.starts_with(b"BC")));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cache;
+mod clang;
+mod embedded;
+mod error;
+mod locate;
+mod options;
+mod prelude;
+mod process;
+mod quantifier;
+mod source;
+
+pub use clang::{Clang, Compiled};
+pub use embedded::{headers, models};
+pub use error::Error;
+pub use options::{COptions, DataModel};
+pub use process::Limits;
+pub use source::decode;

@@ -37,6 +37,8 @@ unsigned long long __tenure_any_u64(void);
 _Bool __tenure_allocation_fails(void);
 /* A new uninitialized heap block. It never fails. `align` is a constant power of two. */
 void *__tenure_allocate(__SIZE_TYPE__ size, __SIZE_TYPE__ align);
+/* A new uninitialized object that the library owns: it cannot be freed and never leaks. */
+void *__tenure_allocate_static(__SIZE_TYPE__ size, __SIZE_TYPE__ align);
 /* Frees a heap block, with the double-free and invalid-free checks. Null is ignored. */
 void __tenure_free(void *block);
 
@@ -53,10 +55,12 @@ void __tenure_havoc(void *to, __SIZE_TYPE__ size);
 
 /* Pointer queries. They accept any pointer and never fail a check. */
 
-/* Whether `size` bytes at `pointer` lie inside a live object. */
+/* Whether `size` bytes at `pointer` lie inside a live object, or `size` is zero. */
 _Bool __tenure_is_readable(const void *pointer, __SIZE_TYPE__ size);
 /* The same, and the object is not constant. */
 _Bool __tenure_is_writable(const void *pointer, __SIZE_TYPE__ size);
+/* Whether `pointer` has an object that has not ended. */
+_Bool __tenure_is_live(const void *pointer);
 /* Whether `pointer` points into a heap block. */
 _Bool __tenure_is_heap(const void *pointer);
 /* Whether both point into the same object, or both into none. */
@@ -66,11 +70,10 @@ __SIZE_TYPE__ __tenure_object_size(const void *pointer);
 /* The distance from the start of the object. */
 __SIZE_TYPE__ __tenure_offset(const void *pointer);
 
-/* Shadow memory: one 64-bit word for each address in each plane, zero at first. `plane` is a
- * constant. */
+/* Shadow memory: one byte of ghost state for each byte of data, zero at first. */
 
-void __tenure_shadow_store(unsigned plane, const void *pointer, unsigned long long value);
-unsigned long long __tenure_shadow_load(unsigned plane, const void *pointer);
+void __tenure_shadow_store(const void *pointer, unsigned char value);
+unsigned char __tenure_shadow_load(const void *pointer);
 
 /* Ownership: the IR's instructions of the same names. The two halves of a pair are called one
  * after the other on the same lender. */

@@ -1,0 +1,88 @@
+/* The allocators. */
+
+enum { MALLOC_ALIGNMENT = 16, PAGE_SIZE = 4096 };
+
+static bool is_refused(size_t size) {
+  bool refused = __tenure_allocation_fails() | (size > PTRDIFF_MAX);
+  if (refused) __tenure_set_errno(ENOMEM);
+  return refused;
+}
+
+void *malloc(size_t size) {
+  if (__tenure_allocation_fails() | (size > PTRDIFF_MAX)) {
+    __tenure_set_errno(ENOMEM);
+    return NULL;
+  }
+  return __tenure_allocate(size, MALLOC_ALIGNMENT);
+}
+
+void free(void *block) { __tenure_free(block); }
+
+/* The product, or a size that every allocator refuses. */
+static size_t array_size(size_t count, size_t size) {
+  size_t total;
+  return __builtin_mul_overflow(count, size, &total) ? SIZE_MAX : total;
+}
+
+void *calloc(size_t count, size_t size) {
+  size_t total = array_size(count, size);
+  if (is_refused(total)) return NULL;
+  void *block = __tenure_allocate(total, MALLOC_ALIGNMENT);
+  __tenure_fill(block, 0, total);
+  return block;
+}
+
+/* The block always moves: a program may not use the old pointer in either case. */
+void *realloc(void *old, size_t size) {
+  bool is_new = old == NULL;
+  __tenure_check(is_new | (__tenure_is_heap(old) & (__tenure_offset(old) == 0)), "invalid-free",
+                 "realloc of a pointer that is not the start of a heap block");
+  __tenure_check(is_new | !__tenure_is_heap(old) | __tenure_is_live(old), "double-free",
+                 "realloc of a freed block");
+  void *block = NULL;
+  if (is_new | (size != 0)) {
+    if (is_refused(size)) return NULL;
+    block = __tenure_allocate(size, MALLOC_ALIGNMENT);
+    __tenure_move(block, old, smaller(size, __tenure_object_size(old)));
+  }
+  __tenure_free(old);
+  return block;
+}
+
+void *reallocarray(void *old, size_t count, size_t size) {
+  return realloc(old, array_size(count, size));
+}
+
+static bool is_power_of_two(size_t n) { return (n != 0) & ((n & (n - 1)) == 0); }
+
+static void *allocate_aligned(size_t alignment, size_t size) {
+  if (is_refused(size)) return NULL;
+  if (alignment <= MALLOC_ALIGNMENT) return __tenure_allocate(size, MALLOC_ALIGNMENT);
+  /* The intrinsic takes its alignment as a constant. */
+#define ALIGNED(bytes) case bytes: return __tenure_allocate(size, bytes);
+  switch (alignment) {
+    ALIGNED(32) ALIGNED(64) ALIGNED(128) ALIGNED(256) ALIGNED(512) ALIGNED(1024) ALIGNED(2048)
+    ALIGNED(4096) ALIGNED(8192) ALIGNED(16384) ALIGNED(32768) ALIGNED(65536) ALIGNED(2097152)
+  }
+#undef ALIGNED
+  __tenure_unsupported("an allocation with this alignment");
+}
+
+void *aligned_alloc(size_t alignment, size_t size) {
+  if (is_power_of_two(alignment)) return allocate_aligned(alignment, size);
+  __tenure_set_errno(EINVAL);
+  return NULL;
+}
+
+void *memalign(size_t alignment, size_t size) { return allocate_aligned(alignment, size); }
+void *valloc(size_t size) { return allocate_aligned(PAGE_SIZE, size); }
+
+int posix_memalign(void **result, size_t alignment, size_t size) {
+  if (!is_power_of_two(alignment) | (alignment < sizeof(void *))) return EINVAL;
+  void *block = allocate_aligned(alignment, size);
+  if (!block) return ENOMEM;
+  *result = block;
+  return 0;
+}
+
+size_t malloc_usable_size(void *block) { return __tenure_object_size(block); }

@@ -1,0 +1,68 @@
+/* The printf family. */
+
+static int measure(const char *format, va_list arguments, bool rough) {
+  return format_into(&(struct sink){0}, format, arguments, rough);
+}
+
+static int print_to_stream(FILE *stream, const char *format, va_list arguments, bool rough) {
+  begin_writing(stream);
+  return measure(format, arguments, rough);
+}
+
+static int print_bounded(char *buffer, size_t size, const char *format, va_list arguments) {
+  struct sink sink = {buffer, size ? size - 1 : 0, 0};
+  int length = format_into(&sink, format, arguments, false);
+  if (size) buffer[smaller(sink.length, sink.room)] = 0;
+  return length;
+}
+
+static int print_unbounded(char *buffer, size_t room, const char *format, va_list arguments) {
+  struct sink sink = {buffer, SIZE_MAX, 0};
+  int length = format_into(&sink, format, arguments, false);
+  buffer[sink.length] = 0;
+  if (room != SIZE_MAX) require_room(sink.length + 1, room);
+  return length;
+}
+
+static int print_allocated(char **result, const char *format, va_list arguments) {
+  int length = measure(format, arguments, false);
+  char *buffer = length < 0 ? NULL : malloc((size_t)length + 1);
+  if (!buffer) return -1;
+  *result = buffer;
+  return print_unbounded(buffer, SIZE_MAX, format, arguments);
+}
+
+/* Defines a variadic function and its va_list form. The parameters end with `format`. */
+#define DEFINE_PAIR(name, list_name, body, ...) \
+  int list_name(__VA_ARGS__, va_list arguments) { return body; } \
+  int name(__VA_ARGS__, ...) { \
+    va_list arguments; \
+    va_start(arguments, format); \
+    int result = body; \
+    va_end(arguments); \
+    return result; \
+  }
+
+/* The front end calls __tenure_unused_NAME in place of NAME when the result is not used. */
+#define DEFINE_OUTPUT(name, list_name, stream, ...) \
+  DEFINE_PAIR(name, list_name, print_to_stream(stream, format, arguments, false), __VA_ARGS__) \
+  DEFINE_PAIR(__tenure_unused_##name, __tenure_unused_##list_name, \
+              print_to_stream(stream, format, arguments, true), __VA_ARGS__)
+
+DEFINE_OUTPUT(printf, vprintf, stdout, const char *format)
+DEFINE_OUTPUT(fprintf, vfprintf, stream, FILE *stream, const char *format)
+DEFINE_OUTPUT(dprintf, vdprintf, &standard_error, int descriptor, const char *format)
+DEFINE_OUTPUT(__printf_chk, __vprintf_chk, stdout, int level, const char *format)
+DEFINE_OUTPUT(__fprintf_chk, __vfprintf_chk, stream, FILE *stream, int level, const char *format)
+
+DEFINE_PAIR(sprintf, vsprintf, print_unbounded(buffer, SIZE_MAX, format, arguments),
+            char *buffer, const char *format)
+DEFINE_PAIR(snprintf, vsnprintf, print_bounded(buffer, size, format, arguments),
+            char *buffer, size_t size, const char *format)
+DEFINE_PAIR(asprintf, vasprintf, print_allocated(text, format, arguments),
+            char **text, const char *format)
+DEFINE_PAIR(__sprintf_chk, __vsprintf_chk, print_unbounded(buffer, room, format, arguments),
+            char *buffer, int level, size_t room, const char *format)
+DEFINE_PAIR(__snprintf_chk, __vsnprintf_chk,
+            (require_room(size, room), print_bounded(buffer, size, format, arguments)),
+            char *buffer, size_t size, int level, size_t room, const char *format)

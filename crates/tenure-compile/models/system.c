@@ -1,0 +1,150 @@
+/* What the environment decides: random numbers, clocks, variables, the locale, descriptors. */
+
+static int any_natural(void) { return __tenure_any_u32() & INT_MAX; }
+
+static void ignore_seed(void) {
+  __tenure_note_assumption("rand and random return arbitrary values, whatever the seed");
+}
+
+int rand(void) { return any_natural(); }
+long random(void) { return any_natural(); }
+long lrand48(void) { return any_natural(); }
+double drand48(void) { return (__tenure_any_u64() >> 16) * 0x1p-48; }
+void srand(unsigned seed) { ignore_seed(); }
+void srandom(unsigned seed) { ignore_seed(); }
+void srand48(long seed) { ignore_seed(); }
+
+int rand_r(unsigned *seed) {
+  ignore_seed();
+  require_readable(seed, sizeof *seed);
+  *seed = __tenure_any_u32();
+  return any_natural();
+}
+
+/* A time in seconds and parts of a second, as in timeval and timespec. */
+struct instant {
+  long seconds, fraction;
+};
+
+static struct instant any_instant(long parts) {
+  return (struct instant){any_size_up_to(LONG_MAX), any_size_up_to(parts - 1)};
+}
+
+long time(long *result) {
+  long now = any_size_up_to(LONG_MAX);
+  if (result) *result = now;
+  return now;
+}
+
+double difftime(long end, long start) { return (long double)end - (long double)start; }
+
+long clock(void) {
+  static long last;
+  return last += any_size_up_to(LONG_MAX - last);
+}
+
+int gettimeofday(struct instant *now, void *zone) {
+  if (now) *now = any_instant(1000000);
+  if (zone) __tenure_fill(zone, 0, 2 * sizeof(int));
+  return 0;
+}
+
+int clock_gettime(int id, struct instant *result) {
+  enum { REAL_TIME = 0, REAL_TIME_COARSE = 5, CLOCKS = 8 };
+  static struct instant latest[CLOCKS];
+  if (!between(id, 0, CLOCKS - 1)) __tenure_unsupported("this clock");
+  struct instant now = any_instant(1000000000), last = latest[id];
+  /* Only the wall clock can be set back. */
+  __tenure_assume((id == REAL_TIME) | (id == REAL_TIME_COARSE) | (now.seconds > last.seconds) |
+                  ((now.seconds == last.seconds) & (now.fraction >= last.fraction)));
+  *result = latest[id] = now;
+  return 0;
+}
+
+unsigned sleep(unsigned seconds) { return 0; }
+int usleep(unsigned microseconds) { return 0; }
+int sched_yield(void) { return 0; }
+int getpagesize(void) { return PAGE_SIZE; }
+
+int getpid(void) {
+  static int id;
+  if (!id) id = any_size_up_to((1 << 22) - 2) + 1;
+  return id;
+}
+
+/* A variable is unset or any string, and keeps its value. */
+char *getenv(const char *name) {
+  enum { MOST_VARIABLES = 16, LONGEST_VALUE = 128 * 1024 };
+  static struct { char *name, *value; } known[MOST_VARIABLES];
+  static unsigned count;
+  for (unsigned i = 0; i < count; i++) {
+    if (compare_strings(known[i].name, name) == 0) return known[i].value;
+  }
+  if (count == MOST_VARIABLES) __tenure_unsupported("over 16 environment variables");
+  char *value = NULL;
+  if (__tenure_any_bool()) {
+    size_t length = any_size_up_to(LONGEST_VALUE);
+    value = __tenure_allocate_static(length + 1, 1);
+    __tenure_havoc(value, length);
+    value[length] = 0;
+  }
+  known[count].name = __tenure_allocate_static(length_of(name) + 1, 1);
+  copy_string(known[count].name, name);
+  return known[count++].value = value;
+}
+
+char *secure_getenv(const char *name) { return getenv(name); }
+
+char *setlocale(int category, const char *name) {
+  if (name && !*name) {
+    __tenure_note_assumption("the environment selects the \"C\" locale");
+  } else if (name && compare_strings(name, "C") && compare_strings(name, "POSIX")) {
+    __tenure_unsupported("a locale other than \"C\"");
+  }
+  return "C";
+}
+
+void *localeconv(void) {
+  static struct {
+    const char *texts[10];
+    char numbers[14];
+  } conventions = {{".", [1 ... 9] = ""}, {[0 ... 13] = CHAR_MAX}};
+  return &conventions;
+}
+
+static void note_arbitrary_input(void) {
+  __tenure_note_assumption("files and standard input hold arbitrary data");
+}
+
+static bool system_call_fails(void) {
+  if (__tenure_any_bool()) return false;
+  set_any_errno();
+  return true;
+}
+
+static int use_path(const char *path) {
+  length_of(path);
+  return system_call_fails() ? -1 : 0;
+}
+
+int open(const char *path, int flags, ...) { return use_path(path) ? -1 : any_natural(); }
+int open64(const char *path, int flags, ...) { return use_path(path) ? -1 : any_natural(); }
+int access(const char *path, int mode) { return use_path(path); }
+int unlink(const char *path) { return use_path(path); }
+int remove(const char *path) { return use_path(path); }
+int rename(const char *from, const char *to) { return use_path(from) | use_path(to); }
+int close(int descriptor) { return system_call_fails() ? -1 : 0; }
+int isatty(int descriptor) { return __tenure_any_bool(); }
+
+ssize_t read(int descriptor, void *buffer, size_t size) {
+  note_arbitrary_input();
+  if (system_call_fails()) return -1;
+  size_t count = any_size_up_to(smaller(size, PTRDIFF_MAX));
+  __tenure_havoc(buffer, count);
+  return count;
+}
+
+ssize_t write(int descriptor, const void *buffer, size_t size) {
+  require_readable(buffer, size);
+  return system_call_fails() ? -1 : any_size_up_to(size);
+}

@@ -1,0 +1,164 @@
+//! What the user asks of a compilation, and the command line that follows from it.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+/// The sizes of `long` and of pointers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DataModel {
+    /// 64 bits, as on x86-64 Linux.
+    #[default]
+    Lp64,
+    /// 32 bits, as on i386 Linux.
+    Ilp32,
+}
+
+/// How to compile one C source.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct COptions {
+    /// Folders to search for headers, as with `-I`.
+    pub include_dirs: Vec<PathBuf>,
+    /// Macros, each `NAME` or `NAME=VALUE`, as with `-D`.
+    pub defines: Vec<String>,
+    /// More arguments for clang. Those that choose an output, an optimisation level, warnings or
+    /// instrumentation are dropped, so the flags of a real build can be passed as they are.
+    pub args: Vec<String>,
+    /// The data model, unless `args` holds `-m32` or `-m64`.
+    pub data_model: DataModel,
+    /// Also guard unsigned arithmetic with overflow traps.
+    pub unsigned_overflow: bool,
+    /// The folder that relative paths start from; by default the current one.
+    pub directory: Option<PathBuf>,
+    /// A folder in which to keep results. Processes may share it; if it cannot be written,
+    /// nothing is kept.
+    pub cache: Option<PathBuf>,
+}
+
+/// Choices that the user's arguments may override.
+const DEFAULTS: &str = "-std=gnu11 -fcommon -fdeclspec -fstrict-flex-arrays=1 -D__TENURE__=1 \
+    -D__NO_CTYPE=1 -fbracket-depth=1024";
+
+/// What verification depends on. No LLVM pass may run: they all exploit undefined behaviour.
+/// Division by zero calls a handler, so that it differs from the trap of `INT_MIN / -1`.
+const REQUIRED: &str = "-O0 -g -emit-llvm -Xclang -disable-O0-optnone \
+    -Xclang -disable-llvm-passes -Xclang -fsanitize-address-use-after-scope \
+    -fno-discard-value-names -fno-builtin -fno-math-errno -ffp-contract=off -msse2 -mfpmath=sse \
+    -fsanitize=shift,integer-divide-by-zero,array-bounds,vla-bound,float-cast-overflow \
+    -fsanitize-trap=all -fno-sanitize-trap=integer-divide-by-zero -fno-sanitize-recover=all \
+    -fsanitize-minimal-runtime -fno-color-diagnostics -fno-crash-diagnostics -Qunused-arguments \
+    -Wno-everything -Wimplicit-function-declaration -Wno-error=implicit-function-declaration";
+
+const DROPPED: [&str; 11] = [
+    "-c",
+    "-S",
+    "-E",
+    "-w",
+    "-pipe",
+    "-pg",
+    "--coverage",
+    "-ftrapv",
+    "-ffast-math",
+    "-ffinite-math-only",
+    "-fsyntax-only",
+];
+const DROPPED_WITH_VALUE: [&str; 6] = ["-o", "-MF", "-MT", "-MQ", "-MJ", "-x"];
+const DROPPED_PREFIXES: [&str; 13] = [
+    "-O",
+    "-M",
+    "-W",
+    "-g",
+    "-pedantic",
+    "-flto",
+    "-fsanitize",
+    "-fno-sanitize",
+    "-fprofile",
+    "-fstack-protector",
+    "-ftrivial-auto-var-init",
+    "-fdiagnostics",
+    "-save-temps",
+];
+const SEARCH_FLAGS: [&str; 4] = ["-I", "-iquote", "-isystem", "-idirafter"];
+
+impl COptions {
+    /// The data model that a compilation will use.
+    pub fn effective_data_model(&self) -> DataModel {
+        let chosen = self.args.iter().rev().find_map(|arg| match arg.as_str() {
+            "-m32" => Some(DataModel::Ilp32),
+            "-m64" => Some(DataModel::Lp64),
+            _ => None,
+        });
+        chosen.unwrap_or(self.data_model)
+    }
+
+    /// Where `path` is, as seen from this process.
+    pub(crate) fn resolve(&self, path: &Path) -> PathBuf {
+        match &self.directory {
+            Some(directory) => directory.join(path),
+            None => path.to_owned(),
+        }
+    }
+
+    /// The arguments that do not depend on the source or on the temporary folder.
+    pub(crate) fn arguments(&self) -> Vec<OsString> {
+        let mut line: Vec<OsString> = DEFAULTS.split_whitespace().map(Into::into).collect();
+        for folder in &self.include_dirs {
+            line.extend(["-I".into(), folder.into()]);
+        }
+        for define in &self.defines {
+            line.extend(["-D".into(), define.into()]);
+        }
+        line.extend(self.kept_args().into_iter().map(Into::into));
+        line.extend(REQUIRED.split_whitespace().map(Into::into));
+        let wraps = |arg: &String| arg == "-fwrapv" || arg == "-fno-strict-overflow";
+        if !self.args.iter().any(wraps) {
+            line.push("-fsanitize=signed-integer-overflow".into());
+        }
+        if self.unsigned_overflow {
+            line.push("-fsanitize=unsigned-integer-overflow".into());
+        }
+        if self.effective_data_model() == DataModel::Ilp32 {
+            line.push("-m32".into());
+        }
+        // With "." clang records each file name exactly as it was given.
+        let mut recorded = OsString::from("-fdebug-compilation-dir=");
+        recorded.push(self.directory.as_deref().unwrap_or(Path::new(".")));
+        line.push(recorded);
+        line
+    }
+
+    fn kept_args(&self) -> Vec<&str> {
+        let mut kept = Vec::new();
+        let mut args = self.args.iter().map(String::as_str);
+        while let Some(arg) = args.next() {
+            if DROPPED_WITH_VALUE.contains(&arg) {
+                args.next();
+            } else if arg == "-Xclang" || arg == "-mllvm" {
+                kept.push(arg);
+                kept.extend(args.next());
+            } else if arg.starts_with("-Wp,-D") || arg.starts_with("-Wp,-U") || !is_dropped(arg) {
+                kept.push(arg);
+            }
+        }
+        kept
+    }
+
+    /// Every folder that the user put on the header search path.
+    pub(crate) fn search_path(&self) -> Vec<PathBuf> {
+        let mut folders = self.include_dirs.clone();
+        let mut args = self.args.iter().map(String::as_str);
+        while let Some(arg) = args.next() {
+            match SEARCH_FLAGS.iter().find_map(|flag| arg.strip_prefix(flag)) {
+                Some("") => folders.extend(args.next().map(PathBuf::from)),
+                Some(folder) => folders.push(folder.into()),
+                None => {}
+            }
+        }
+        folders.iter().map(|folder| self.resolve(folder)).collect()
+    }
+}
+
+fn is_dropped(arg: &str) -> bool {
+    DROPPED.contains(&arg) || DROPPED_PREFIXES.iter().any(|start| arg.starts_with(start))
+}

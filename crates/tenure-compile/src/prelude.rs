@@ -1,0 +1,78 @@
+//! The declarations that are placed before a source.
+//!
+//! Programs written for verifiers call builtins without declaring them, declare them with types of
+//! their own, and call `malloc` without a header. No fixed prelude suits them all, so the prelude
+//! follows clang's complaints: a missing declaration is added, and a conflicting one is withdrawn.
+
+use std::collections::BTreeSet;
+
+const ALWAYS: &str = include_str!("../prelude/always.h");
+/// One declaration to a line, present until the program contradicts it.
+const BUILTINS: &str = include_str!("../prelude/builtins.h");
+/// One declaration to a line, absent until the program lacks it.
+const ON_DEMAND: &str = include_str!("../prelude/on-demand.h");
+
+pub(crate) const TEXTS: [&str; 3] = [ALWAYS, BUILTINS, ON_DEMAND];
+
+const UNDECLARED_CALL: [&str; 2] =
+    ["call to undeclared function '", "implicit declaration of function '"];
+const UNKNOWN_TYPE: [&str; 1] = ["unknown type name '"];
+const CONFLICT: [&str; 3] =
+    ["conflicting types for '", "static declaration of '", "redefinition of '"];
+
+#[derive(Default)]
+pub(crate) struct Prelude {
+    added: BTreeSet<&'static str>,
+    withdrawn: BTreeSet<&'static str>,
+}
+
+impl Prelude {
+    pub(crate) fn text(&self) -> String {
+        let wanted = declarations(ON_DEMAND).filter(|(name, _)| self.added.contains(name));
+        let mut text = ALWAYS.to_owned();
+        for (name, line) in declarations(BUILTINS).chain(wanted) {
+            if !self.withdrawn.contains(name) {
+                text.extend([line, "\n"]);
+            }
+        }
+        text
+    }
+
+    /// Adapts to clang's messages, and says whether that changed anything.
+    pub(crate) fn adapt(&mut self, messages: &str) -> bool {
+        let mut missing = quoted_after(messages, &UNDECLARED_CALL);
+        missing.extend(quoted_after(messages, &UNKNOWN_TYPE));
+        let conflicting = quoted_after(messages, &CONFLICT);
+        let mut changed = false;
+        for (name, _) in declarations(BUILTINS) {
+            changed |= conflicting.contains(name) && self.withdrawn.insert(name);
+        }
+        for (name, _) in declarations(ON_DEMAND) {
+            if self.added.contains(name) {
+                changed |= conflicting.contains(name) && self.withdrawn.insert(name);
+            } else {
+                changed |= missing.contains(name) && self.added.insert(name);
+            }
+        }
+        changed
+    }
+}
+
+/// The functions that were called without a declaration.
+pub(crate) fn undeclared(messages: &str) -> BTreeSet<&str> {
+    quoted_after(messages, &UNDECLARED_CALL)
+}
+
+fn quoted_after<'a>(messages: &'a str, openings: &[&str]) -> BTreeSet<&'a str> {
+    let rests = openings.iter().flat_map(|opening| messages.split(opening).skip(1));
+    rests.filter_map(|rest| rest.split('\'').next()).collect()
+}
+
+/// Each line with the name that it declares: the last word before its first `(` or `;`.
+fn declarations(header: &'static str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let code = header.lines().filter(|line| !line.starts_with("/*"));
+    code.filter_map(|line| {
+        let head = &line[..line.find(['(', ';'])?];
+        Some((head.rsplit([' ', '*']).next()?, line))
+    })
+}
