@@ -1,0 +1,115 @@
+//! `tenure doctor`
+
+use std::process::{Command, Stdio};
+
+use anyhow::Result;
+use tenure_compile::Clang;
+use tenure_report::printable;
+
+use crate::exit::Exit;
+use crate::terminal;
+
+pub(crate) fn run() -> Result<Exit> {
+    let clang = Clang::find().ok();
+    let findings = [
+        Finding::new(
+            "clang",
+            clang.as_ref().and_then(describe_clang),
+            "C needs it: apt install clang-19, or set TENURE_CLANG",
+        ),
+        Finding::new(
+            "C headers",
+            clang.as_ref().and_then(|clang| headers(clang, "-m64")),
+            "C that includes the standard headers needs them: apt install libc6-dev",
+        ),
+        Finding::new(
+            "32-bit headers",
+            clang.as_ref().and_then(|clang| headers(clang, "-m32")),
+            "--data-model ilp32 needs them: apt install gcc-multilib",
+        ),
+        Finding::new(
+            "sanitizers",
+            clang.as_ref().and_then(sanitizers),
+            "reproducers for C need them: apt install libclang-rt-19-dev",
+        ),
+        Finding::new(
+            "rustc",
+            first_line("rustc", "--version"),
+            "Rust needs it: install a stable toolchain with rustup",
+        ),
+        Finding::new(
+            "cargo",
+            first_line("cargo", "--version"),
+            "Cargo projects need it: install a stable toolchain with rustup",
+        ),
+        Finding::new(
+            "cvc5",
+            first_line("cvc5", "--version"),
+            "optional, for --solver cvc5: apt install cvc5",
+        ),
+        Finding::new(
+            "bitwuzla",
+            first_line("bitwuzla", "--version"),
+            "optional, for --solver bitwuzla",
+        ),
+    ];
+    let mut out = format!("tenure {}\n", env!("CARGO_PKG_VERSION"));
+    for finding in &findings {
+        out += &finding.line();
+    }
+    terminal::print(&out)?;
+    Ok(Exit::Success)
+}
+
+struct Finding {
+    name: &'static str,
+    found: Option<String>,
+    remedy: &'static str,
+}
+
+impl Finding {
+    fn new(name: &'static str, found: Option<String>, remedy: &'static str) -> Self {
+        Self { name, found, remedy }
+    }
+
+    fn line(&self) -> String {
+        match &self.found {
+            Some(found) => format!("found    {:15} {}\n", self.name, printable(found)),
+            None => format!("missing  {:15} {}\n", self.name, self.remedy),
+        }
+    }
+}
+
+fn describe_clang(clang: &Clang) -> Option<String> {
+    Some(format!("{} at {}", clang.version().ok()?, clang.path().display()))
+}
+
+fn headers(clang: &Clang, width: &str) -> Option<String> {
+    let mut command = Command::new(clang.path());
+    command.args([
+        width,
+        "-fsyntax-only",
+        "-include",
+        "stdlib.h",
+        "-include",
+        "errno.h",
+        "-xc",
+        "-",
+    ]);
+    output(&mut command).map(|_| format!("stdlib.h compiles with {width}"))
+}
+
+fn sanitizers(clang: &Clang) -> Option<String> {
+    let library = format!("-print-file-name=libclang_rt.asan-{}.a", std::env::consts::ARCH);
+    let path = first_line(clang.path(), &library)?;
+    std::path::Path::new(&path).is_absolute().then_some(path)
+}
+
+fn first_line(program: impl AsRef<std::ffi::OsStr>, arg: &str) -> Option<String> {
+    Some(output(Command::new(program).arg(arg))?.lines().next()?.to_owned())
+}
+
+fn output(command: &mut Command) -> Option<String> {
+    let output = command.stdin(Stdio::null()).output().ok()?;
+    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into_owned())
+}

@@ -1,0 +1,6 @@
+//! One module for each command, with its arguments.
+
+pub(crate) mod completions;
+pub(crate) mod doctor;
+pub(crate) mod emit;
+pub(crate) mod verify;

@@ -1,0 +1,88 @@
+//! Finds the proofs that a command line asks for.
+
+mod compile_commands;
+mod manifest;
+mod property;
+mod selection;
+mod task;
+
+use std::path::{Path, PathBuf};
+use std::{env, mem, path};
+
+use anyhow::{Context, Result, bail};
+
+use crate::files;
+use crate::proof::Proof;
+use crate::settings::Settings;
+pub(crate) use compile_commands::CompileCommands;
+pub(crate) use property::Property;
+pub(crate) use selection::{HEADING, Selection};
+
+const MANIFEST: &str = "tenure.toml";
+
+pub(crate) enum Plan {
+    /// One program, which gets one report.
+    One(Box<Proof>),
+    /// Named proofs, which get a summary even if there is only one.
+    Many {
+        proofs: Vec<Proof>,
+        /// Whether the current folder is now the project's.
+        has_moved: bool,
+    },
+}
+
+impl Plan {
+    pub(crate) fn has_moved(&self) -> bool {
+        matches!(self, Self::Many { has_moved: true, .. })
+    }
+}
+
+pub(crate) fn plan(mut command_line: Settings, selection: &Selection) -> Result<Plan> {
+    let is_task = |path: &PathBuf| matches!(files::extension(path).as_str(), "yml" | "yaml");
+    let mut proofs = match command_line.sources.as_slice() {
+        [] if command_line.compile_commands.is_some() => vec![Proof::from_layers([&command_line])?],
+        [] => return project(&find_manifest()?, command_line, selection),
+        [path] if path.is_dir() || files::extension(path) == "toml" => {
+            let manifest = if path.is_dir() { path.join(MANIFEST) } else { path.clone() };
+            command_line.sources.clear();
+            return project(&manifest, command_line, selection);
+        }
+        paths if paths.iter().all(is_task) => {
+            let tasks = mem::take(&mut command_line.sources);
+            let proofs = tasks.iter().map(|path| task::proofs(path, &command_line));
+            proofs.collect::<Result<Vec<_>>>()?.concat()
+        }
+        _ => vec![Proof::from_layers([&command_line])?],
+    };
+    if proofs.len() == 1 && selection.is_everything() {
+        return Ok(Plan::One(Box::new(proofs.remove(0))));
+    }
+    Ok(Plan::Many { proofs: selection.apply(proofs)?, has_moved: false })
+}
+
+/// The nearest manifest, here or above.
+fn find_manifest() -> Result<PathBuf> {
+    let here = env::current_dir().context("cannot find the current folder")?;
+    for (depth, folder) in here.ancestors().enumerate() {
+        if folder.join(MANIFEST).exists() {
+            return Ok(if depth == 0 { MANIFEST.into() } else { folder.join(MANIFEST) });
+        }
+    }
+    bail!("no file was given, and there is no {MANIFEST} here or above: try `tenure verify FILE`")
+}
+
+/// Like `make -C`, a project runs in its own folder, so its reports are the same from anywhere.
+fn project(manifest: &Path, mut command_line: Settings, selection: &Selection) -> Result<Plan> {
+    let tables = manifest::read(manifest)?;
+    let folder = manifest.parent().filter(|folder| !folder.as_os_str().is_empty());
+    if let Some(folder) = folder {
+        let Settings { include, stubs, compile_commands, property, .. } = &mut command_line;
+        for path in include.iter_mut().chain(stubs).chain(compile_commands).chain(property) {
+            *path = path::absolute(&path)?;
+        }
+        env::set_current_dir(folder)
+            .with_context(|| format!("cannot enter {}", folder.display()))?;
+    }
+    let proofs = tables.proofs(&command_line).with_context(|| manifest.display().to_string())?;
+    Ok(Plan::Many { proofs: selection.apply(proofs)?, has_moved: folder.is_some() })
+}

@@ -1,0 +1,83 @@
+//! Picks some of a project's proofs.
+
+use std::str::FromStr;
+
+use anyhow::{Result, bail};
+
+use crate::proof::Proof;
+use crate::spelling;
+
+pub(crate) const HEADING: &str = "Projects (tenure.toml, a Cargo package, SV-COMP task files)";
+
+#[derive(clap::Args)]
+pub(crate) struct Selection {
+    /// Run only this proof; `*` stands for any text
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    proof: Vec<String>,
+    /// Run every Nth proof, starting with the Kth
+    #[arg(long, value_name = "K/N", help_heading = HEADING)]
+    shard: Option<Shard>,
+}
+
+#[derive(Clone, Copy)]
+struct Shard {
+    number: usize,
+    count: usize,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers = text.split_once('/').and_then(|(k, n)| k.parse().ok().zip(n.parse().ok()));
+        match numbers {
+            Some((number, count)) if (1..=count).contains(&number) => Ok(Self { number, count }),
+            _ => Err("expected K/N with K from 1 to N, such as 2/4"),
+        }
+    }
+}
+
+impl Selection {
+    pub(super) fn is_everything(&self) -> bool {
+        self.proof.is_empty() && self.shard.is_none()
+    }
+
+    pub(super) fn apply(&self, mut proofs: Vec<Proof>) -> Result<Vec<Proof>> {
+        let names: Vec<&str> = proofs.iter().map(|proof| proof.name.as_str()).collect();
+        for pattern in &self.proof {
+            if !names.iter().any(|name| matches(pattern, name)) {
+                bail!(spelling::unknown("proof", pattern, &names));
+            }
+        }
+        if !self.proof.is_empty() {
+            proofs.retain(|proof| self.proof.iter().any(|pattern| matches(pattern, &proof.name)));
+        }
+        let Shard { number, count } = self.shard.unwrap_or(Shard { number: 1, count: 1 });
+        Ok(proofs.into_iter().skip(number - 1).step_by(count).collect())
+    }
+}
+
+fn matches(pattern: &str, name: &str) -> bool {
+    let Some((prefix, pattern)) = pattern.split_once('*') else { return pattern == name };
+    let (middle, suffix) = pattern.rsplit_once('*').unwrap_or(("", pattern));
+    let rest = name.strip_prefix(prefix).and_then(|rest| rest.strip_suffix(suffix));
+    rest.and_then(|rest| {
+        middle.split('*').try_fold(rest, |rest, part| Some(rest.split_once(part)?.1))
+    })
+    .is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::matches;
+
+    #[test]
+    fn a_star_stands_for_any_text() {
+        for pattern in ["list_push_back", "*", "list*", "*back", "l*push*k", "list_**push_back"] {
+            assert!(matches(pattern, "list_push_back"), "{pattern}");
+        }
+        for pattern in ["list", "*push", "list_push*push_back", "*back*push*"] {
+            assert!(!matches(pattern, "list_push_back"), "{pattern}");
+        }
+    }
+}

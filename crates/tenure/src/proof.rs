@@ -1,0 +1,131 @@
+//! One verification job, with every option decided.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, bail, ensure};
+use tenure_engine::Checks;
+
+use crate::project::Property;
+use crate::settings::{
+    CheckName, DataModel, EngineName, Integers, MemoryModel, Ownership, Settings,
+};
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
+
+/// The fields are those of [`Settings`], which describes them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Proof {
+    pub(crate) name: String,
+    pub(crate) sources: Vec<PathBuf>,
+    pub(crate) flags: Vec<String>,
+    pub(crate) include: Vec<PathBuf>,
+    pub(crate) define: Vec<String>,
+    pub(crate) compile_commands: Option<PathBuf>,
+    pub(crate) data_model: DataModel,
+    pub(crate) entry: Option<String>,
+    pub(crate) stubs: Vec<PathBuf>,
+    pub(crate) replace: BTreeMap<String, String>,
+    pub(crate) remove_bodies: Vec<String>,
+    pub(crate) havoc: Vec<String>,
+    pub(crate) checks: Checks,
+    pub(crate) property: Option<Property>,
+    pub(crate) malloc_never_fails: bool,
+    pub(crate) integers: Integers,
+    pub(crate) engine: EngineName,
+    pub(crate) unwind: Option<u32>,
+    pub(crate) loops: BTreeMap<String, u32>,
+    pub(crate) memory_model: MemoryModel,
+    pub(crate) ownership: Ownership,
+    /// A command, or `None` for the Z3 that is linked in.
+    pub(crate) solver: Option<String>,
+    pub(crate) timeout: Duration,
+    pub(crate) memory_limit_mib: Option<u32>,
+}
+
+impl Proof {
+    /// Later layers add to the lists of earlier ones and override their other values.
+    pub(crate) fn from_layers<'a>(layers: impl IntoIterator<Item = &'a Settings>) -> Result<Self> {
+        let mut proof = Self { timeout: DEFAULT_TIMEOUT, ..Self::default() };
+        for layer in layers {
+            proof.apply(layer.clone())?;
+        }
+        if proof.name.is_empty() {
+            let file = proof.sources.first().map(|path| path.display().to_string());
+            proof.name = proof.entry.clone().or(file).unwrap_or("main".to_owned());
+        }
+        Ok(proof)
+    }
+
+    pub(crate) fn entry_name(&self) -> &str {
+        self.entry.as_deref().unwrap_or("main")
+    }
+
+    fn apply(&mut self, layer: Settings) -> Result<()> {
+        fn set<T>(field: &mut T, value: Option<T>) {
+            if let Some(value) = value {
+                *field = value;
+            }
+        }
+        if let Some(path) = &layer.property {
+            let property = Property::read(path)?;
+            self.checks = property.checks();
+            self.entry = Some(property.entry().to_owned());
+            self.malloc_never_fails = true;
+            self.property = Some(property);
+        }
+        self.checks = switch_checks(self.checks, &layer.check, &layer.no_check)?;
+        for (name, _) in &layer.loops {
+            let is_loop = name.rsplit_once('.').is_some_and(|(_, n)| n.parse::<u32>().is_ok());
+            ensure!(
+                is_loop,
+                "`{name}` names no loop: the first loop of that function is `{name}.0`"
+            );
+        }
+        for source in layer.sources {
+            if !self.sources.contains(&source) {
+                self.sources.push(source);
+            }
+        }
+        self.flags.extend(layer.flags);
+        self.include.extend(layer.include);
+        self.define.extend(layer.define);
+        self.stubs.extend(layer.stubs);
+        self.replace.extend(layer.replace);
+        self.remove_bodies.extend(layer.remove_bodies);
+        self.havoc.extend(layer.havoc);
+        self.loops.extend(layer.loops);
+        set(&mut self.name, layer.name);
+        set(&mut self.compile_commands, layer.compile_commands.map(Some));
+        set(&mut self.data_model, layer.data_model);
+        set(&mut self.entry, layer.entry.map(Some));
+        set(&mut self.malloc_never_fails, layer.malloc_never_fails);
+        set(&mut self.integers, layer.integers);
+        set(&mut self.engine, layer.engine);
+        set(&mut self.unwind, layer.unwind.map(Some));
+        set(&mut self.memory_model, layer.memory_model);
+        set(&mut self.ownership, layer.ownership);
+        set(&mut self.solver, layer.solver.map(|name| (name != "z3").then_some(name)));
+        set(&mut self.timeout, layer.timeout.map(|seconds| seconds.0));
+        set(&mut self.memory_limit_mib, layer.memory_limit.map(|mib| Some(mib.get())));
+        Ok(())
+    }
+}
+
+/// A check that is named outranks `all`, so `--no-check all --check assertion` leaves one.
+fn switch_checks(mut checks: Checks, on: &[CheckName], off: &[CheckName]) -> Result<Checks> {
+    match on.iter().find(|name| off.contains(name)) {
+        Some(CheckName::One(check)) => bail!("the check `{check}` is turned both on and off"),
+        Some(CheckName::All) => bail!("all checks are turned both on and off"),
+        None if on.contains(&CheckName::All) => checks = Checks::all(),
+        None if off.contains(&CheckName::All) => checks = Checks::NONE,
+        None => {}
+    }
+    for &name in on.iter().chain(off) {
+        if let CheckName::One(check) = name {
+            checks = if on.contains(&name) { checks.with(check) } else { checks.without(check) };
+        }
+    }
+    Ok(checks)
+}

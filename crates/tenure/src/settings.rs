@@ -1,0 +1,241 @@
+//! One layer of options: the command line, or a table of tenure.toml. A key is spelled like its
+//! option, and stored files depend on both.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use clap::ValueEnum;
+use serde::Deserialize;
+use tenure_engine::{Check, Checks};
+
+use crate::spelling;
+
+const PROGRAM: &str = "The program";
+const CHECKS: &str = "What to prove";
+const SEARCH: &str = "How to prove it";
+
+#[derive(Clone, Debug, Default, clap::Args, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Settings {
+    #[arg(skip)]
+    pub(crate) name: Option<String>,
+    /// The program: .c, .i, .ll and .bc files, which are linked, or one .rs, .osea or .unint file
+    #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    pub(crate) sources: Vec<PathBuf>,
+    /// Passed to the compiler
+    #[arg(last = true, value_name = "ARGS")]
+    pub(crate) flags: Vec<String>,
+
+    /// Search this folder for headers
+    #[arg(short = 'I', long, value_name = "DIR", help_heading = PROGRAM)]
+    pub(crate) include: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', long, value_name = "NAME[=VALUE]", help_heading = PROGRAM)]
+    pub(crate) define: Vec<String>,
+    /// Take each source's flags from this compile_commands.json
+    #[arg(long, value_name = "FILE", help_heading = PROGRAM)]
+    pub(crate) compile_commands: Option<PathBuf>,
+    /// The sizes of `long` and of pointers [default: lp64]
+    #[arg(long, value_name = "MODEL", ignore_case = true, help_heading = PROGRAM)]
+    pub(crate) data_model: Option<DataModel>,
+    /// Where execution starts; scalar parameters are inputs [default: main]
+    #[arg(long, value_name = "NAME", help_heading = PROGRAM)]
+    pub(crate) entry: Option<String>,
+    /// A C file whose definitions replace those of the same name
+    #[arg(long, value_name = "FILE", help_heading = PROGRAM)]
+    pub(crate) stubs: Vec<PathBuf>,
+    /// Call function NEW wherever OLD is called
+    #[arg(long, value_name = "OLD=NEW", value_parser = pair::<String>, help_heading = PROGRAM)]
+    #[serde(deserialize_with = "table")]
+    pub(crate) replace: Vec<(String, String)>,
+    /// Treat the function as if it had no body
+    #[arg(long, value_name = "NAME", help_heading = PROGRAM)]
+    pub(crate) remove_bodies: Vec<String>,
+    /// The function returns anything and may overwrite what its arguments point to
+    #[arg(long, value_name = "NAME", help_heading = PROGRAM)]
+    pub(crate) havoc: Vec<String>,
+
+    /// Turn a check on, or `all`
+    #[arg(long, value_name = "NAME", value_delimiter = ',', help_heading = CHECKS)]
+    #[arg(value_parser = CheckParser, hide_possible_values = true, long_help = check_help())]
+    pub(crate) check: Vec<CheckName>,
+    /// Turn a check off, or `all`
+    #[arg(long, value_name = "NAME", value_delimiter = ',', help_heading = CHECKS)]
+    #[arg(value_parser = CheckParser, hide_possible_values = true)]
+    pub(crate) no_check: Vec<CheckName>,
+    /// Use the checks of an SV-COMP property file
+    #[arg(long, value_name = "FILE", help_heading = CHECKS)]
+    pub(crate) property: Option<PathBuf>,
+    /// Assume that allocation succeeds
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHECKS)]
+    pub(crate) malloc_never_fails: Option<bool>,
+    /// The integers of safe Rust; unbounded is listed as an assumption [default: machine]
+    #[arg(long, value_name = "KIND", help_heading = CHECKS)]
+    pub(crate) integers: Option<Integers>,
+
+    /// [default: auto]
+    #[arg(long, value_name = "NAME", help_heading = SEARCH)]
+    pub(crate) engine: Option<EngineName>,
+    /// The most iterations of a loop, and the deepest recursion [default: deepen until decided]
+    #[arg(long, value_name = "N", help_heading = SEARCH)]
+    pub(crate) unwind: Option<u32>,
+    /// The most iterations of one loop; loops are counted from 0 in each function
+    #[arg(long, value_name = "FUNCTION.LOOP=N", value_parser = pair::<u32>, help_heading = SEARCH)]
+    #[serde(deserialize_with = "table")]
+    pub(crate) loops: Vec<(String, u32)>,
+    /// How memory is encoded [default: seam]
+    #[arg(long, value_name = "MODEL", help_heading = SEARCH)]
+    pub(crate) memory_model: Option<MemoryModel>,
+    /// Which ownership the encoder uses [default: inferred]
+    #[arg(long, value_name = "KIND", help_heading = SEARCH)]
+    pub(crate) ownership: Option<Ownership>,
+    /// `z3`, or a command that speaks SMT-LIB on standard input [default: z3]
+    #[arg(long, value_name = "COMMAND", help_heading = SEARCH)]
+    pub(crate) solver: Option<String>,
+    /// The time for each proof [default: 60]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, help_heading = SEARCH)]
+    pub(crate) timeout: Option<Seconds>,
+    /// The memory for each proof [default: half of the machine's]
+    #[arg(long, value_name = "MIB", help_heading = SEARCH)]
+    pub(crate) memory_limit: Option<std::num::NonZeroU32>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum EngineName {
+    #[default]
+    Auto,
+    Bmc,
+    Horn,
+    Stream,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Integers {
+    #[default]
+    Machine,
+    Unbounded,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum MemoryModel {
+    #[default]
+    Seam,
+    Lambdas,
+    Arrays,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Ownership {
+    #[default]
+    Inferred,
+    Annotated,
+    Off,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum DataModel {
+    #[default]
+    Lp64,
+    Ilp32,
+}
+
+/// A positive length of time.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "f64")]
+pub(crate) struct Seconds(pub(crate) Duration);
+
+impl TryFrom<f64> for Seconds {
+    type Error = &'static str;
+
+    fn try_from(seconds: f64) -> Result<Self, Self::Error> {
+        // Any longer is for ever, and would overflow a deadline.
+        const LONGEST: f64 = 1e9;
+        let time = (seconds > 0.0).then(|| Duration::from_secs_f64(seconds.min(LONGEST)));
+        time.map(Self).ok_or("expected a positive number of seconds")
+    }
+}
+
+impl FromStr for Seconds {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().unwrap_or(f64::NAN).try_into()
+    }
+}
+
+/// The name of a check, or `all`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) enum CheckName {
+    All,
+    One(Check),
+}
+
+fn check_names() -> impl Iterator<Item = &'static str> {
+    Check::ALL.iter().map(|check| check.name()).chain(["all"])
+}
+
+fn check_help() -> String {
+    let list = |on| {
+        let checks = Check::ALL.iter().filter(|&&check| Checks::default().contains(check) == on);
+        checks.map(|check| check.name()).collect::<Vec<_>>().join(", ")
+    };
+    format!(
+        "Turn a check on, or `all`\n\nOn by default: {}\nOff by default: {}",
+        list(true),
+        list(false)
+    )
+}
+
+impl TryFrom<String> for CheckName {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        match Check::from_name(&name) {
+            Some(check) => Ok(Self::One(check)),
+            None if name == "all" => Ok(Self::All),
+            None => Err(spelling::unknown("check", &name, &check_names().collect::<Vec<_>>())),
+        }
+    }
+}
+
+/// Parses as tenure.toml does, and tells shell completions the names.
+#[derive(Clone)]
+struct CheckParser;
+
+impl clap::builder::TypedValueParser for CheckParser {
+    type Value = CheckName;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        value: &std::ffi::OsStr,
+    ) -> Result<CheckName, clap::Error> {
+        clap::builder::StringValueParser::new()
+            .try_map(CheckName::try_from)
+            .parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = clap::builder::PossibleValue>>> {
+        Some(Box::new(check_names().map(Into::into)))
+    }
+}
+
+fn pair<T: FromStr<Err: ToString>>(text: &str) -> Result<(String, T), String> {
+    let (key, value) = text.split_once('=').ok_or("expected a name, `=` and a value")?;
+    Ok((key.to_owned(), value.parse().map_err(|error: T::Err| error.to_string())?))
+}
+
+fn table<'de, D: serde::Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Vec<(String, T)>, D::Error> {
+    Ok(BTreeMap::deserialize(deserializer)?.into_iter().collect())
+}

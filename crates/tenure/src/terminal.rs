@@ -1,0 +1,53 @@
+//! Standard output for results, standard error for everything else.
+
+use std::env;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+
+use anyhow::{Context, Result};
+use tenure_report::printable_lines;
+
+/// Writes a result. A reader that has seen enough, such as `head`, is no error.
+pub(crate) fn print(text: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+pub(crate) fn error(message: &str) {
+    log("error", "1;91", message);
+}
+
+pub(crate) fn warning(message: &str) {
+    log("warning", "1;33", message);
+}
+
+fn log(label: &str, colour: &str, message: &str) {
+    let label = match has_colour(&io::stderr()) {
+        true => format!("\x1b[{colour}m{label}\x1b[0m"),
+        false => label.to_owned(),
+    };
+    let _ = writeln!(io::stderr(), "{label}: {}", printable_lines(message.trim_end()));
+}
+
+/// An error and its causes, less those that the message already quotes.
+pub(crate) fn describe(error: &anyhow::Error) -> String {
+    let mut text = error.to_string();
+    for cause in error.chain().skip(1).map(ToString::to_string) {
+        if !text.contains(&cause) {
+            text = format!("{text}: {cause}");
+        }
+    }
+    text
+}
+
+/// Whether the stream is a terminal that understands escape sequences.
+pub(crate) fn is_interactive(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+pub(crate) fn has_colour(stream: &impl IsTerminal) -> bool {
+    let is_set = |name| env::var_os(name).is_some_and(|value| !value.is_empty());
+    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || is_interactive(stream))
+}

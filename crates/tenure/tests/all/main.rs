@@ -1,0 +1,4 @@
+//! Tests of the `tenure` binary, as its users run it.
+
+mod fixtures;
+mod support;
