@@ -17,6 +17,8 @@ pub struct Function {
     pub source_name: Option<String>,
     /// Who wrote it.
     pub origin: Origin,
+    /// Whether only its own module can name it, like a `static` function in C. It has no effect.
+    pub internal: bool,
     /// Where it is defined.
     pub location: Option<LocationId>,
     /// The registers that receive the arguments.
@@ -96,6 +98,7 @@ impl Function {
             name: name.into(),
             source_name: None,
             origin: Origin::Program,
+            internal: false,
             location: None,
             parameters: Vec::new(),
             results: Vec::new(),
