@@ -12,7 +12,8 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{env, fs};
 
-use crate::{COptions, Compiled, headers, prelude, quantifier};
+use crate::clang::Output;
+use crate::{COptions, headers, prelude, quantifier};
 
 /// The longest include name, in path components, for which a shadowing header is noticed.
 const MAX_INCLUDE_DEPTH: usize = 8;
@@ -49,7 +50,7 @@ impl<'a> Entry<'a> {
         })
     }
 
-    pub(crate) fn load(&self) -> Option<Compiled> {
+    pub(crate) fn load(&self) -> Option<Output> {
         let bytes = fs::read(self.folder.join(&self.name)).ok()?;
         let (checksum, body) = bytes.split_first_chunk()?;
         if u64::from_le_bytes(*checksum) != hash(&body) {
@@ -57,21 +58,17 @@ impl<'a> Entry<'a> {
         }
         let (fingerprint, body) = body.split_first_chunk()?;
         let mut sections = body.splitn(3, |&byte| byte == 0);
-        let mut next_lines = || Some(str::from_utf8(sections.next()?).ok()?.lines());
-        let inputs: Vec<PathBuf> = next_lines()?.map(PathBuf::from).collect();
-        let warnings = next_lines()?.map(str::to_owned).collect();
-        (u64::from_le_bytes(*fingerprint) == self.fingerprint(&inputs)?).then_some(Compiled {
-            bitcode: sections.next()?.to_vec(),
-            warnings,
-            data_model: self.options.effective_data_model(),
-            cached: true,
-        })
+        let mut next_text = || str::from_utf8(sections.next()?).ok();
+        let inputs: Vec<PathBuf> = next_text()?.lines().map(PathBuf::from).collect();
+        let messages = next_text()?.to_owned();
+        let is_current = u64::from_le_bytes(*fingerprint) == self.fingerprint(&inputs)?;
+        is_current.then_some(Output { bitcode: sections.next()?.to_vec(), messages })
     }
 
-    /// Keeps `compiled`, given the make rule in which clang listed what it read.
+    /// Keeps `output`, given the make rule in which clang listed what it read.
     pub(crate) fn store(
         &self,
-        compiled: &Compiled,
+        output: &Output,
         rule: &Path,
         scratch: &Path,
         started: SystemTime,
@@ -87,10 +84,10 @@ impl<'a> Entry<'a> {
         }
         let names: Option<Vec<&str>> = inputs.iter().map(|path| path.to_str()).collect();
         let mut body = fingerprint.to_le_bytes().to_vec();
-        for section in [names?.join("\n"), compiled.warnings.join("\n")] {
+        for section in [names?.join("\n"), output.messages.replace('\0', " ")] {
             body.extend(section.bytes().chain([0]));
         }
-        body.extend(&compiled.bitcode);
+        body.extend(&output.bitcode);
         fs::create_dir_all(self.folder).ok()?;
         let mut file = tempfile::NamedTempFile::new_in(self.folder).ok()?;
         file.write_all(&hash(&body.as_slice()).to_le_bytes()).ok()?;

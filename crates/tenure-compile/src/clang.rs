@@ -13,7 +13,9 @@ use tempfile::TempDir;
 use crate::cache::Entry;
 use crate::prelude::{self, Prelude};
 use crate::process::{self, Finished};
-use crate::{COptions, DataModel, Error, Limits, headers, locate, quantifier, source};
+use crate::{
+    COptions, DataModel, Error, Exemption, Limits, exemption, headers, locate, quantifier, source,
+};
 
 /// How often one source is compiled while its prelude adapts.
 const MAX_ATTEMPTS: usize = 6;
@@ -34,10 +36,34 @@ pub struct Compiled {
     pub bitcode: Vec<u8>,
     /// What the user should know about the source.
     pub warnings: Vec<String>,
+    /// Where the source asks for a check to be off.
+    pub exemptions: Vec<Exemption>,
     /// The data model of the module, which chooses the [`models`](crate::models) to link.
     pub data_model: DataModel,
     /// Whether the module came from the cache.
     pub cached: bool,
+}
+
+/// What a successful run of clang leaves.
+pub(crate) struct Output {
+    pub(crate) bitcode: Vec<u8>,
+    pub(crate) messages: String,
+}
+
+impl Compiled {
+    fn new(output: Output, source: &Path, options: &COptions, cached: bool) -> Self {
+        let file = source.display();
+        let warnings = prelude::undeclared(&output.messages).into_iter().map(|name| {
+            format!("{file} calls `{name}` without declaring it, so its result is an `int`")
+        });
+        Self {
+            warnings: warnings.collect(),
+            exemptions: exemption::find(&output.messages),
+            bitcode: output.bitcode,
+            data_model: options.effective_data_model(),
+            cached,
+        }
+    }
 }
 
 impl Clang {
@@ -83,15 +109,15 @@ impl Clang {
         let bytes = source::read(&options.resolve(source))
             .map_err(|cause| Error::Read { path: source.to_owned(), source: cause })?;
         let entry = Entry::new(&self.path, source, &bytes, options);
-        if let Some(compiled) = entry.as_ref().and_then(Entry::load) {
-            return Ok(compiled);
+        if let Some(output) = entry.as_ref().and_then(Entry::load) {
+            return Ok(Compiled::new(output, source, options, true));
         }
         let job = Job::new(&self.path, source, &bytes, options).map_err(Error::Scratch)?;
-        let compiled = job.run(limits)?;
+        let output = job.run(limits)?;
         if let Some(entry) = entry {
-            entry.store(&compiled, &job.file("dependencies"), &job.folder, started);
+            entry.store(&output, &job.file("dependencies"), &job.folder, started);
         }
-        Ok(compiled)
+        Ok(Compiled::new(output, source, options, false))
     }
 
     /// Compiles several sources in parallel. The results, and the first error, are in their order.
@@ -168,7 +194,7 @@ impl<'a> Job<'a> {
         self.folder.join(name)
     }
 
-    fn run(&self, limits: &Limits) -> Result<Compiled, Error> {
+    fn run(&self, limits: &Limits) -> Result<Output, Error> {
         let mut prelude = Prelude::default();
         let mut quantified = false;
         let mut outcome = self.attempt(&prelude, quantified, limits)?;
@@ -249,20 +275,11 @@ impl<'a> Job<'a> {
         command
     }
 
-    fn collect(&self, outcome: &Finished) -> Result<Compiled, Error> {
-        let warnings = prelude::undeclared(&outcome.messages).into_iter().map(|name| {
-            let file = self.source.display();
-            format!("{file} calls `{name}` without declaring it, so its result is an `int`")
-        });
+    fn collect(&self, outcome: &Finished) -> Result<Output, Error> {
         let bitcode = fs::read(self.file("output.bc")).map_err(|_| Error::Rejected {
             path: self.source.to_owned(),
             diagnostics: "the compiler wrote no bitcode: check its arguments".to_owned(),
         })?;
-        Ok(Compiled {
-            bitcode,
-            warnings: warnings.collect(),
-            data_model: self.options.effective_data_model(),
-            cached: false,
-        })
+        Ok(Output { bitcode, messages: outcome.messages.clone() })
     }
 }

@@ -48,7 +48,8 @@ const REQUIRED: &str = "-O0 -g -emit-llvm -Xclang -disable-O0-optnone \
     -fsanitize=shift,integer-divide-by-zero,array-bounds,vla-bound,float-cast-overflow \
     -fsanitize-trap=all -fno-sanitize-trap=integer-divide-by-zero -fno-sanitize-recover=all \
     -fsanitize-minimal-runtime -fno-color-diagnostics -fno-crash-diagnostics -Qunused-arguments \
-    -Wno-everything -Wimplicit-function-declaration -Wno-error=implicit-function-declaration";
+    -Wno-everything -Wunknown-pragmas \
+    -Wimplicit-function-declaration -Wno-error=implicit-function-declaration";
 
 const DROPPED: [&str; 11] = [
     "-c",

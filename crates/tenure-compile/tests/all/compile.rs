@@ -133,3 +133,14 @@ fn parallel_results_keep_their_order() {
     let files: Vec<&str> = all.iter().map(|compiled| &compiled.warnings[0][..3]).collect();
     assert_eq!(files, names);
 }
+
+#[test]
+fn only_closed_and_reached_pragmas_exempt_lines() {
+    let project = Project::new();
+    let text = "P push\nP disable \"pointer\"\n#if 0\nP disable \"bounds\"\n#endif\nP pop\n\
+        P push\nP disable \"conversion\"\nP enable \"conversion\"\nP pop\nP push\nP disable \"nan\"";
+    project.write("a.c", text.replace("P ", "#  pragma CPROVER check "));
+    let found = project.compile("a.c").unwrap().exemptions;
+    let found: Vec<_> = found.iter().map(|e| (&*e.file, e.lines.clone(), &*e.check)).collect();
+    assert_eq!(found, [("a.c", 2..6, "pointer"), ("a.c", 8..9, "conversion")]);
+}
