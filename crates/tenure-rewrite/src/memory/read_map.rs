@@ -1,0 +1,220 @@
+//! Reading a store-map.
+
+use smallvec::SmallVec;
+
+use super::read::{Query, Step, Waiting};
+use super::{Cell, Content, Place, StoreMap, flip};
+use crate::bits::{bit_length, mask};
+use crate::{Op, Range, Rule, Term, Terms};
+
+/// Up to this many positions are told apart by equalities, and more by a tree on their bits.
+const MAX_CHAIN: usize = 16;
+
+/// A window with more positions than this inside it is read at a symbolic offset.
+const MAX_WINDOW_POSITIONS: u128 = 4;
+
+/// Where a read at a symbolic distance may start, among the keys of a store-map.
+#[derive(Default)]
+struct Positions {
+    single: Vec<u64>,
+    /// Runs of positions that lie wholly inside a window, with the window's key and source.
+    windows: Vec<(Range, u64, Place)>,
+}
+
+impl Terms {
+    pub(super) fn read_map(
+        &mut self,
+        query: Query,
+        map: &StoreMap,
+        waiting: &mut Waiting,
+    ) -> Option<Step> {
+        let (base, distance) = self.base_and_constant(query.place.offset);
+        if base == map.base {
+            return self.read_at_key(query, map, flip(self.width(map.below), distance), waiting);
+        }
+        self.read_among_cells(query, map, waiting)
+    }
+
+    fn read_at_key(
+        &mut self,
+        query: Query,
+        map: &StoreMap,
+        first: u64,
+        waiting: &mut Waiting,
+    ) -> Option<Step> {
+        let (length, room) = (query.length(), mask(self.width(map.below)) as u64 - first);
+        let mut cuts: SmallVec<[u64; 8]> = SmallVec::from_slice(&[0, length]);
+        if length - 1 > room {
+            cuts.push(room + 1);
+        } else {
+            let cells: SmallVec<[(u64, Cell); 4]> =
+                self.overlapping(map.cells, first, first + (length - 1)).collect();
+            match cells[..] {
+                [] => {
+                    self.count(Rule::ReadMiss);
+                    return Some(Step::Same(query.of(map.below)));
+                }
+                [(key, cell)] if key <= first && first - key + length <= cell.length => {
+                    return Some(self.read_cell(query, cell, first - key));
+                }
+                _ => {}
+            }
+            for (key, cell) in cells {
+                cuts.push(key.saturating_sub(first));
+                cuts.push((key + (cell.length - 1) - first + 1).min(length));
+            }
+        }
+        cuts.sort_unstable();
+        cuts.dedup();
+        let parts: Vec<_> =
+            cuts.windows(2).map(|cut| self.part_of(query, cut[0], cut[1] - cut[0])).collect();
+        let values = self.need_all(&parts, waiting)?;
+        self.count(Rule::ReadMixed);
+        Some(self.assemble(values, query.sort))
+    }
+
+    fn read_cell(&mut self, query: Query, cell: Cell, skip: u64) -> Step {
+        match self.slice(cell, skip, query.length()).content {
+            Content::Value(value) => {
+                self.count(Rule::ReadHit);
+                Step::Value(self.reinterpret(value, query.sort))
+            }
+            Content::Window(place) => {
+                self.count(Rule::ReadCopy);
+                Step::Same(Query { place, hint: super::Hint::NONE, ..query })
+            }
+        }
+    }
+
+    /// Reads at a distance from the map's base that is not constant: a case for each position
+    /// at which the read touches a cell.
+    fn read_among_cells(
+        &mut self,
+        query: Query,
+        map: &StoreMap,
+        waiting: &mut Waiting,
+    ) -> Option<Step> {
+        let (offset, width) = (query.place.offset, self.width(map.below));
+        let (offsets, bases) = (self.range_within(offset, query.hint), self.base_range(map));
+        let mut distances = offsets.sub(&bases);
+        if let Some(base) = map.base
+            && let Some(range) =
+                self.options.address_ranges.then(|| self.range_of_difference(offset, base))
+        {
+            distances = distances.meet(&range).unwrap_or(distances);
+        }
+        let keys = distances.shifted(1 << (width - 1));
+        let Positions { single, windows } = self.positions(map, keys, query.length());
+        if single.is_empty() && windows.is_empty() {
+            self.count(Rule::ReadRangeSkip);
+            return Some(Step::Same(query.of(map.below)));
+        }
+        let listed =
+            single.len() as u128 + windows.iter().map(|window| window.0.count()).sum::<u128>();
+        let mut queries = Vec::with_capacity(single.len() + windows.len() + 1);
+        for &key in &single {
+            let offset = self.offset_at(map, key);
+            let hint = self.hint(offset, bases.shifted(flip(width, key.into()).into()));
+            queries.push(Query { place: Place { offset, ..query.place }, hint, ..query });
+        }
+        for &(run, key, source) in &windows {
+            let start = self.offset_at(map, key);
+            let skips = run.shifted(u128::from(key).wrapping_neg());
+            let skip = self.sub(offset, start);
+            queries.push(self.read_from(source, skip, skips, query));
+        }
+        queries.extend((listed < keys.count()).then_some(query.of(map.below)));
+        let values = self.need_all(&queries, waiting)?;
+        self.count(Rule::ReadAbort);
+
+        let mut choices = Vec::new();
+        for (&(run, ..), &value) in windows.iter().zip(&values[single.len()..]) {
+            let start = self.offset_at(map, run.umin() as u64);
+            let (skip, extent) = (self.sub(offset, start), self.constant(width, run.span() + 1));
+            choices.push((
+                self.precedes(skip, keys.shifted(run.umin().wrapping_neg()), extent),
+                value,
+            ));
+        }
+        choices.extend(values.get(single.len() + windows.len()).map(|&below| (Term::TRUE, below)));
+        if single.len() <= MAX_CHAIN {
+            let tests = queries.iter().zip(values).take(single.len());
+            let tests = tests
+                .map(|(at, value)| (self.same_offset(offset, at.place.offset, distances), value));
+            let mut tests: Vec<_> = tests.collect();
+            tests.append(&mut choices);
+            return Some(Step::Value(self.first_of(tests)));
+        }
+        let fallback = (!choices.is_empty()).then(|| self.first_of(choices));
+        let distance = map.base.map_or(offset, |base| self.sub(offset, base));
+        let bits = bit_length(distances.span());
+        let low_bits = |key: &u64| flip(width, (*key).into()) & mask(bits) as u64;
+        let mut entries: Vec<_> = single.iter().map(low_bits).zip(values).collect();
+        entries.sort_unstable();
+        let tested: Vec<_> =
+            (distances.fixed_bits()..bits).map(|bit| (bit, self.bit(distance, bit))).collect();
+        self.decision_tree(&tested, &entries, fallback).map(Step::Value)
+    }
+
+    fn positions(&self, map: &StoreMap, keys: Range, length: u64) -> Positions {
+        let (width, reach) = (keys.width(), u128::from(length) - 1);
+        let starts_in = |start: u128, span: u128| {
+            let runs = Range::strided(width, start, span, 1).runs();
+            runs.into_iter().flat_map(move |(low, high)| keys.clip(low, high))
+        };
+        let touched = keys.add(&Range::strided(width, 0, reach, 1));
+        let mut cells: Vec<_> = touched
+            .runs()
+            .into_iter()
+            .flat_map(|(low, high)| self.overlapping(map.cells, low as u64, high as u64))
+            .collect();
+        cells.dedup_by_key(|cell| cell.0);
+        let mut positions = Positions::default();
+        for (key, cell) in cells {
+            let (start, size) = (u128::from(key), u128::from(cell.length));
+            let mut add = |run: Range| positions.single.extend(run.members().map(|key| key as u64));
+            match cell.content {
+                Content::Window(source) if size > reach => {
+                    for straddling in [start.wrapping_sub(reach), start + size - reach] {
+                        reach
+                            .checked_sub(1)
+                            .into_iter()
+                            .flat_map(|span| starts_in(straddling, span))
+                            .for_each(&mut add);
+                    }
+                    for run in starts_in(start, size - reach - 1) {
+                        if run.count() <= MAX_WINDOW_POSITIONS {
+                            add(run);
+                        } else {
+                            positions.windows.push((run, key, source));
+                        }
+                    }
+                }
+                _ => starts_in(start.wrapping_sub(reach), size + reach - 1).for_each(add),
+            }
+        }
+        positions.single.sort_unstable();
+        positions.single.dedup();
+        positions
+    }
+
+    /// Picks among `entries`, sorted by key, by the `tested` bits of the key from the last down.
+    /// Without a fallback, a missing key cannot occur.
+    fn decision_tree(
+        &mut self,
+        tested: &[(u32, Term)],
+        entries: &[(u64, Term)],
+        fallback: Option<Term>,
+    ) -> Option<Term> {
+        let (Some((&(bit, is_set), lower)), Some(_)) = (tested.split_last(), entries.first())
+        else {
+            return entries.first().map(|entry| entry.1).or(fallback);
+        };
+        let (clear, set) =
+            entries.split_at(entries.partition_point(|entry| entry.0 >> bit & 1 == 0));
+        match [set, clear].map(|side| self.decision_tree(lower, side, fallback)) {
+            [Some(set), Some(clear)] => Some(self.build(Op::Ite, &[is_set, set, clear])),
+            [set, clear] => set.or(clear),
+        }
+    }
+}
