@@ -2,7 +2,7 @@
 
 use clap::Parser;
 
-use crate::commands::{completions, emit, verify};
+use crate::commands::{completions, emit, import, verify};
 use crate::exit::Exit;
 
 /// A verifier for C and Rust
@@ -14,6 +14,9 @@ pub(crate) enum Command {
     Verify(verify::Args),
     /// Print an intermediate form of a program
     Emit(emit::Args),
+    /// Translate the proofs of another verifier
+    #[command(subcommand)]
+    Import(import::Args),
     /// Say which compilers and solvers were found, and how to get the missing ones
     Doctor,
     /// Print a completion script for a shell

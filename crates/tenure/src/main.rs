@@ -6,6 +6,7 @@ mod engines;
 mod exit;
 mod files;
 mod guard;
+mod import;
 mod input;
 mod project;
 mod proof;
@@ -23,6 +24,7 @@ fn main() {
         // Each proof has a process of its own, which is a stronger guard.
         Command::Verify(args) => commands::verify::run(args),
         Command::Emit(args) => guard::run(|| commands::emit::run(args)),
+        Command::Import(args) => commands::import::run(args),
         Command::Doctor => commands::doctor::run(),
         Command::Completions(args) => commands::completions::run(args),
     };

@@ -3,4 +3,5 @@
 pub(crate) mod completions;
 pub(crate) mod doctor;
 pub(crate) mod emit;
+pub(crate) mod import;
 pub(crate) mod verify;

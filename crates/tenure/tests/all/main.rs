@@ -1,4 +1,5 @@
 //! Tests of the `tenure` binary, as its users run it.
 
 mod fixtures;
+mod import;
 mod support;

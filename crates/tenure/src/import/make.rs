@@ -1,0 +1,43 @@
+//! Asks GNU make for the values of variables. Makefiles compute them with conditionals, includes
+//! and shell commands, so nothing less gives the right answer. No recipe of theirs is run.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+const MARK: &str = "tenure-variable ";
+
+pub(super) struct Variables(HashMap<String, String>);
+
+impl Variables {
+    /// The value, split as the shell would split it in a recipe.
+    pub(super) fn words(&self, name: &str) -> Result<Vec<String>> {
+        let value = self.0.get(name).map_or("", String::as_str);
+        shlex::split(value).ok_or_else(|| anyhow!("{name} has an unclosed quote"))
+    }
+
+    pub(super) fn is_set(&self, name: &str) -> bool {
+        self.0.get(name).is_some_and(|value| !value.trim().is_empty())
+    }
+}
+
+/// `names` is separated by white space.
+pub(super) fn evaluate(folder: &Path, names: &str) -> Result<Variables> {
+    let prints: String =
+        names.split_whitespace().map(|name| format!("$(info {MARK}{name}=$({name}))")).collect();
+    let output = Command::new("make")
+        .args(["--silent", "--no-builtin-rules", "--file=Makefile"])
+        .arg(format!("--eval=.PHONY: tenure-import\ntenure-import: ; {prints}"))
+        .arg("tenure-import")
+        .env_remove("MAKEFLAGS")
+        .current_dir(folder)
+        .stdin(Stdio::null())
+        .output()
+        .context("cannot run GNU make, which reads the proofs' Makefiles")?;
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr).trim_end());
+    let printed = String::from_utf8_lossy(&output.stdout);
+    let pairs = printed.lines().filter_map(|line| line.strip_prefix(MARK)?.split_once('='));
+    Ok(Variables(pairs.map(|(name, value)| (name.to_owned(), value.to_owned())).collect()))
+}
