@@ -106,18 +106,30 @@ impl Clang {
     ) -> Result<Compiled, Error> {
         limits.check()?;
         let started = SystemTime::now();
-        let bytes = source::read(&options.resolve(source))
-            .map_err(|cause| Error::Read { path: source.to_owned(), source: cause })?;
+        let bytes = read(source, options)?;
         let entry = Entry::new(&self.path, source, &bytes, options);
         if let Some(output) = entry.as_ref().and_then(Entry::load) {
             return Ok(Compiled::new(output, source, options, true));
         }
         let job = Job::new(&self.path, source, &bytes, options).map_err(Error::Scratch)?;
-        let output = job.run(limits)?;
+        let (output, _) = job.run(limits)?;
         if let Some(entry) = entry {
             entry.store(&output, &job.file("dependencies"), &job.folder, started);
         }
         Ok(Compiled::new(output, source, options, false))
+    }
+
+    /// The declarations that [`compile`](Self::compile) places before this source, for building
+    /// the same program natively. The source is compiled to find them.
+    pub fn prelude(
+        &self,
+        source: &Path,
+        options: &COptions,
+        limits: &Limits,
+    ) -> Result<String, Error> {
+        let bytes = read(source, options)?;
+        let job = Job::new(&self.path, source, &bytes, options).map_err(Error::Scratch)?;
+        Ok(job.run(limits)?.1)
     }
 
     /// Compiles several sources in parallel. The results, and the first error, are in their order.
@@ -157,6 +169,10 @@ impl Clang {
     }
 }
 
+fn read(path: &Path, options: &COptions) -> Result<Vec<u8>, Error> {
+    source::read(&options.resolve(path)).map_err(|source| Error::Read { path: path.into(), source })
+}
+
 /// The compilation of one source, in a temporary folder that holds the embedded headers.
 struct Job<'a> {
     clang: &'a Path,
@@ -194,7 +210,8 @@ impl<'a> Job<'a> {
         self.folder.join(name)
     }
 
-    fn run(&self, limits: &Limits) -> Result<Output, Error> {
+    /// Also returns the prelude that was used.
+    fn run(&self, limits: &Limits) -> Result<(Output, String), Error> {
         let mut prelude = Prelude::default();
         let mut quantified = false;
         let mut outcome = self.attempt(&prelude, quantified, limits)?;
@@ -275,11 +292,12 @@ impl<'a> Job<'a> {
         command
     }
 
-    fn collect(&self, outcome: &Finished) -> Result<Output, Error> {
+    fn collect(&self, outcome: &Finished) -> Result<(Output, String), Error> {
         let bitcode = fs::read(self.file("output.bc")).map_err(|_| Error::Rejected {
             path: self.source.to_owned(),
             diagnostics: "the compiler wrote no bitcode: check its arguments".to_owned(),
         })?;
-        Ok(Output { bitcode, messages: outcome.messages.clone() })
+        let prelude = fs::read_to_string(self.file("prelude.h")).map_err(Error::Scratch)?;
+        Ok((Output { bitcode, messages: outcome.messages.clone() }, prelude))
     }
 }

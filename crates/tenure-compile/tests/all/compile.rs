@@ -14,6 +14,9 @@ fn undeclared_library_functions_get_their_real_types() {
     let module = project.module("a.c");
     assert!(module.contains("call ptr @malloc(i64"), "{module}");
     assert!(module.contains("call void @__tenure_assert(i1"), "{module}");
+    let prelude =
+        Clang::find().unwrap().prelude(Path::new("a.c"), &project.options, &Limits::default());
+    assert!(prelude.unwrap().contains("void *malloc("));
     let warnings = project.compile("a.c").unwrap().warnings;
     assert!(matches!(&warnings[..], [only] if only.contains("`mystery`")), "{warnings:?}");
 }
