@@ -20,8 +20,10 @@
 mod builder;
 mod cfg;
 mod check;
+mod definedness;
 mod function;
 mod id;
+mod memory_registers;
 mod module;
 mod op;
 mod operand;
@@ -30,6 +32,8 @@ mod pointer_facts;
 mod shape;
 mod source;
 mod terminator;
+mod text;
+mod validate;
 mod violation;
 
 pub use builder::Builder;
@@ -39,6 +43,7 @@ pub use function::{Block, Function, Instruction, Origin, Phi, RegisterInfo};
 pub use id::{
     BlockId, FileId, FunctionId, GlobalId, Id, LocationId, LoopId, Register, ShapeId, Site, Table,
 };
+pub use memory_registers::{BlockMemory, MemoryEffect, MemoryRegisters};
 pub use module::{Global, Initializer, Module, StoredPointer};
 pub use op::{BorrowKind, Op, Plane, PointerQuery, Region, ScaledIndex, Source, ValueFormat};
 pub use operand::{Operand, Type};
@@ -49,4 +54,6 @@ pub use pointer_facts::{NoFacts, PointerFacts};
 pub use shape::{Field, Projection, Shape};
 pub use source::{Location, Place, SourceFile};
 pub use terminator::Terminator;
+pub use text::ParseError;
+pub use validate::ValidationError;
 pub use violation::{Input, InputKind, Label, Step, Violation};
