@@ -189,6 +189,9 @@ pub enum Op {
         format: ValueFormat,
     },
     /// Once reached, the verdict lists this text among its assumptions. It has no other effect.
+    ///
+    /// A text that starts with `approximation:` says instead that a model is about to allow more
+    /// than the real function does. A proof still holds, but a later failure is no counterexample.
     ListAssumption(Box<str>),
     /// Something that has no translation, with a description. Reaching it makes a verdict unknown.
     Unsupported(Box<str>),

@@ -1,0 +1,133 @@
+//! The entry point, and what it keeps from one depth to the next.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use tenure_ir::{FunctionId, GlobalId, Module, NoFacts, PointerFacts, Site};
+use tenure_rewrite::{Sort, Term, Terms};
+
+use crate::executor::Executor;
+use crate::plan::Plan;
+use crate::provenance::Provenance;
+use crate::{MemoryModel, Options, Oracle, Seam, Span, Vc};
+
+/// Why there is no verification condition.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The module is a library, or its entry point has no body.
+    #[error("the program has no entry point")]
+    NoEntry,
+    /// The oracle asked to stop. The site is the user's code that was being encoded.
+    #[error("the encoding was stopped")]
+    Stopped(Site),
+    /// The module is not valid.
+    #[error("the program is malformed: {0}")]
+    Malformed(String),
+}
+
+/// Encodes one valid module, at any number of depths, always into the same [`Terms`].
+///
+/// Encodings share their variables, so that what a solver learnt about one serves the next.
+pub struct Encoder<'a> {
+    pub(crate) module: &'a Module,
+    pub(crate) options: Options,
+    pub(crate) facts: &'a dyn PointerFacts,
+    pub(crate) memory: Box<dyn MemoryModel + 'a>,
+    pub(crate) provenance: Provenance,
+    pub(crate) initial_contents: FxHashMap<GlobalId, Term>,
+    plans: FxHashMap<FunctionId, Rc<Plan>>,
+    variables: FxHashMap<(Site, Sort), Variables>,
+}
+
+/// The variables that one instruction has made, and how many this encoding has used.
+#[derive(Default)]
+struct Variables {
+    made: Vec<Term>,
+    used: usize,
+}
+
+impl<'a> Encoder<'a> {
+    /// An encoder with the [`Seam`] memory model and no facts.
+    pub fn new(module: &'a Module, options: Options) -> Self {
+        Self {
+            module,
+            options,
+            facts: &NoFacts,
+            memory: Box::new(Seam::new(module.pointer_width)),
+            provenance: Provenance::default(),
+            initial_contents: FxHashMap::default(),
+            plans: FxHashMap::default(),
+            variables: FxHashMap::default(),
+        }
+    }
+
+    /// Trusts what an analysis has proved.
+    #[must_use]
+    pub fn with_facts(self, facts: &'a dyn PointerFacts) -> Self {
+        Self { facts, ..self }
+    }
+
+    /// Uses another encoding of memory.
+    #[must_use]
+    pub fn with_memory_model(self, memory: Box<dyn MemoryModel + 'a>) -> Self {
+        Self {
+            memory,
+            initial_contents: FxHashMap::default(),
+            variables: FxHashMap::default(),
+            ..self
+        }
+    }
+
+    /// Executes the program symbolically.
+    ///
+    /// Each loop gets `depth` iterations that depend on the inputs, and many times more that a
+    /// constant test decides on. What goes on beyond them becomes a cutoff obligation.
+    pub fn encode(
+        &mut self,
+        terms: &mut Terms,
+        depth: u32,
+        oracle: &mut dyn Oracle,
+    ) -> Result<Vc, Error> {
+        let entry = self.module.entry.ok_or(Error::NoEntry)?;
+        if self.module.functions.get(entry).is_none_or(|entry| entry.is_declaration()) {
+            return Err(Error::NoEntry);
+        }
+        self.variables.values_mut().for_each(|variables| variables.used = 0);
+        let vc = Executor::new(self, terms, depth, oracle, entry).run()?;
+        match terms.error() {
+            Some(error) => Err(Error::Malformed(error.to_string())),
+            None => Ok(vc),
+        }
+    }
+
+    /// The byte at `offset` in the contents that a [`Choice`](crate::Choice) names.
+    pub fn byte(&mut self, terms: &mut Terms, contents: Term, offset: u64) -> Term {
+        let offset = Span::constant(terms, self.module.pointer_width, offset);
+        self.memory.read(terms, contents, offset, Sort::BitVec(8))
+    }
+
+    pub(crate) fn plan(&mut self, function: FunctionId) -> Rc<Plan> {
+        let plan = || Rc::new(Plan::new(self.module, function, &self.options));
+        Rc::clone(self.plans.entry(function).or_insert_with(plan))
+    }
+
+    /// A scalar or a memory that is arbitrary and new to this encoding.
+    pub(crate) fn variable(
+        &mut self,
+        terms: &mut Terms,
+        site: Site,
+        name: &str,
+        sort: Sort,
+    ) -> Term {
+        let variables = self.variables.entry((site, sort)).or_default();
+        if variables.used == variables.made.len() {
+            variables.made.push(match sort {
+                Sort::Memory(_) => self.memory.arbitrary(terms, name),
+                _ => terms.fresh(name, sort),
+            });
+        }
+        variables.used += 1;
+        variables.made[variables.used - 1]
+    }
+}

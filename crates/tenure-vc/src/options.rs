@@ -1,0 +1,43 @@
+//! What to check, and how far to unroll.
+
+use tenure_ir::{Checks, Place};
+
+/// The choices that shape a verification condition.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The checks that are on.
+    pub checks: Checks,
+    /// The most iterations of any loop, and the most recursive calls within one another.
+    pub unwind: Option<u32>,
+    /// Limits that replace `unwind` for some loops. The last that matches counts.
+    ///
+    /// A loop is named `FILE:LINE`, where the path may be cut to its last components, or
+    /// `FUNCTION.N` for the function's N-th loop from 0 in the order of their ends. `FUNCTION`
+    /// alone names all of its loops and its recursion.
+    pub loop_bounds: Vec<(String, u32)>,
+}
+
+impl Options {
+    pub(crate) fn loop_bound(&self, place: &Place, function: &str, number: usize) -> Option<u32> {
+        let matches = |name: &str| {
+            let by_line = name.rsplit_once(':').is_some_and(|(file, line)| {
+                line.parse() == Ok(place.line) && std::path::Path::new(&place.file).ends_with(file)
+            });
+            let by_number = name
+                .rsplit_once('.')
+                .is_some_and(|(owner, index)| owner == function && index.parse() == Ok(number));
+            by_line || by_number || name == function
+        };
+        self.bound(matches)
+    }
+
+    pub(crate) fn recursion_bound(&self, function: &str) -> Option<u32> {
+        self.bound(|name| name == function)
+    }
+
+    fn bound(&self, matches: impl Fn(&str) -> bool) -> Option<u32> {
+        let own = self.loop_bounds.iter().rev().find(|(name, _)| matches(name));
+        own.map(|&(_, bound)| bound).or(self.unwind)
+    }
+}
