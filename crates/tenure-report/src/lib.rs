@@ -19,6 +19,7 @@
 
 mod escape;
 mod report;
+mod reproducer;
 mod sarif;
 mod snippet;
 mod summary;
@@ -26,6 +27,7 @@ mod text;
 
 pub use escape::{printable, printable_lines};
 pub use report::Report;
+pub use reproducer::{CProgram, CType, Reproducer};
 pub use snippet::Sources;
 pub use summary::Summary;
 pub use text::TextOptions;

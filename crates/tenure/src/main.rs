@@ -10,6 +10,7 @@ mod import;
 mod input;
 mod project;
 mod proof;
+mod reproduce;
 mod session;
 mod settings;
 mod spelling;

@@ -9,6 +9,7 @@ use tenure_report::{Report, Summary, TextOptions};
 
 use crate::exit::Exit;
 use crate::project::{self, Plan, Selection};
+use crate::reproduce::Destination;
 use crate::settings::Settings;
 use crate::supervise::{self, Job};
 use crate::{files, terminal};
@@ -53,17 +54,15 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     options.full_trace = args.trace;
     options.stats = args.stats;
 
-    let reproduce = args.reproduce.as_ref().map(|path| match plan.has_moved() {
-        true => started_in.join(path),
-        false => path.clone(),
-    });
+    let destination = |path: &PathBuf| match plan {
+        Plan::Many { has_moved: true, .. } => Destination::new(started_in.join(path), true),
+        _ => Destination::new(path.clone(), matches!(plan, Plan::Many { .. })),
+    };
+    let reproducer = args.reproduce.as_ref().map(destination).transpose()?;
+    let job = |proof| Job { proof, reproducer: reproducer.clone() };
     let exit = match plan {
-        Plan::One(proof) => verify_one(Job::alone(*proof, reproduce), &args, &options),
-        Plan::Many { proofs, .. } => {
-            let jobs =
-                proofs.into_iter().map(|proof| Job::among_others(proof, reproduce.as_deref()));
-            verify_many(&jobs.collect::<Vec<_>>(), &args, &options)
-        }
+        Plan::One(proof) => verify_one(job(*proof), &args, &options),
+        Plan::Many { proofs, .. } => verify_many(&Vec::from_iter(proofs.into_iter().map(job)), &args, &options),
     };
     if exit.is_ok() {
         supervise::pass_on_interruption();

@@ -1,18 +1,76 @@
 //! C sources, through clang.
 
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use tenure_compile::{COptions, Clang, Compiled};
 use tenure_engine::Check;
 
+use super::Kind;
 use crate::project::CompileCommands;
 use crate::proof::Proof;
 use crate::session::Session;
 use crate::settings::DataModel;
 
-/// The options that all of a proof's sources share.
-pub(super) fn options(proof: &Proof, session: &Session) -> COptions {
+/// The C and LLVM files of a proof, and how each one is compiled.
+pub(crate) struct Sources {
+    pub(crate) files: Vec<SourceFile>,
+    shared: COptions,
+    database: Option<CompileCommands>,
+}
+
+pub(crate) struct SourceFile {
+    pub(crate) path: PathBuf,
+    pub(crate) kind: Kind,
+    pub(crate) is_stub: bool,
+}
+
+impl Sources {
+    pub(crate) fn of(proof: &Proof, session: &Session) -> Result<Self> {
+        let database = proof.compile_commands.as_deref().map(CompileCommands::read).transpose()?;
+        let paths = match &database {
+            Some(database) if proof.sources.is_empty() => database.c_sources(),
+            _ => proof.sources.clone(),
+        };
+        ensure!(!paths.is_empty(), "the compilation database lists no C source");
+        let stubs = proof.stubs.iter().map(|path| (path.clone(), true));
+        let mut files = Vec::new();
+        for (path, is_stub) in paths.into_iter().map(|path| (path, false)).chain(stubs) {
+            let kind = Kind::of(&path)?;
+            ensure!(matches!(kind, Kind::C | Kind::Llvm), "{} is neither C nor LLVM IR", path.display());
+            files.push(SourceFile { path, kind, is_stub });
+        }
+        Ok(Self { files, shared: shared_options(proof, session), database })
+    }
+
+    /// A source that the build knows is compiled in the build's folder, with its flags before ours.
+    pub(crate) fn compilation(&self, path: &Path) -> Result<(PathBuf, COptions)> {
+        let mut options = self.shared.clone();
+        let Some(command) = self.database.as_ref().and_then(|database| database.find(path)) else {
+            return Ok((path.to_owned(), options));
+        };
+        for folder in &mut options.include_dirs {
+            *folder = path::absolute(&folder)?;
+        }
+        let defines = options.defines.drain(..).map(|define| format!("-D{define}"));
+        options.args.splice(0..0, command.flags.iter().cloned().chain(defines));
+        options.directory = Some(command.directory.clone());
+        Ok((path::absolute(path)?, options))
+    }
+
+    /// One result for each C file, in order.
+    pub(super) fn compile(&self, session: &Session) -> Result<Vec<Compiled>> {
+        let in_c = self.files.iter().filter(|file| file.kind == Kind::C);
+        let jobs = in_c.map(|file| self.compilation(&file.path)).collect::<Result<Vec<_>>>()?;
+        if jobs.is_empty() {
+            return Ok(Vec::new());
+        }
+        let jobs: Vec<_> = jobs.iter().map(|(path, options)| (path.as_path(), options)).collect();
+        Ok(Clang::find()?.compile_all(&jobs, &session.limits())?)
+    }
+}
+
+fn shared_options(proof: &Proof, session: &Session) -> COptions {
     let mut options = COptions::default();
     options.include_dirs = proof.include.clone();
     options.defines = proof.define.clone();
@@ -24,39 +82,4 @@ pub(super) fn options(proof: &Proof, session: &Session) -> COptions {
     options.unsigned_overflow = proof.checks.contains(Check::UnsignedOverflow);
     options.cache = session.cache().map(Path::to_owned);
     options
-}
-
-/// One result for each path, in order.
-pub(super) fn compile(
-    paths: &[&Path],
-    shared: &COptions,
-    database: Option<&CompileCommands>,
-    session: &Session,
-) -> Result<Vec<Compiled>> {
-    if paths.is_empty() {
-        return Ok(Vec::new());
-    }
-    let jobs = paths.iter().map(|path| job(path, shared, database)).collect::<Result<Vec<_>>>()?;
-    let jobs: Vec<_> = jobs.iter().map(|(path, options)| (path.as_path(), options)).collect();
-    Ok(Clang::find()?.compile_all(&jobs, &session.limits())?)
-}
-
-/// A source that the build knows is compiled in the build's folder, with its flags before ours.
-fn job(
-    path: &Path,
-    shared: &COptions,
-    database: Option<&CompileCommands>,
-) -> Result<(PathBuf, COptions)> {
-    let mut options = shared.clone();
-    let Some(command) = database.and_then(|database| database.find(path)) else {
-        return Ok((path.to_owned(), options));
-    };
-    for folder in &mut options.include_dirs {
-        *folder = std::path::absolute(&folder)?;
-    }
-    let defines = options.defines.drain(..).map(|define| format!("-D{define}"));
-    options.args =
-        command.flags.iter().cloned().chain(defines).chain(shared.args.clone()).collect();
-    options.directory = Some(command.directory.clone());
-    Ok((std::path::absolute(path)?, options))
 }

@@ -1,6 +1,6 @@
 //! From files to a program: one module for each kind of input.
 
-mod c;
+pub(crate) mod c;
 mod llvm;
 
 use std::path::Path;

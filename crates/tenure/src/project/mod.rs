@@ -31,12 +31,6 @@ pub(crate) enum Plan {
     },
 }
 
-impl Plan {
-    pub(crate) fn has_moved(&self) -> bool {
-        matches!(self, Self::Many { has_moved: true, .. })
-    }
-}
-
 pub(crate) fn plan(mut command_line: Settings, selection: &Selection) -> Result<Plan> {
     let is_task = |path: &PathBuf| matches!(files::extension(path).as_str(), "yml" | "yaml");
     let mut proofs = match command_line.sources.as_slice() {

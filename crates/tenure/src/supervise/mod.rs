@@ -9,13 +9,13 @@ mod progress;
 mod signals;
 mod worker;
 
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use tenure_report::Report;
 
 use crate::proof::Proof;
+use crate::reproduce::Destination;
 use child::Child;
 use progress::Progress;
 pub(crate) use signals::pass_on_interruption;
@@ -28,28 +28,7 @@ pub(crate) type ProofResult = Result<Report, String>;
 
 pub(crate) struct Job {
     pub(crate) proof: Proof,
-    /// Where to write a reproducer.
-    reproducer: Option<Destination>,
-}
-
-pub(crate) enum Destination {
-    File(PathBuf),
-    /// The file is named after the proof.
-    Folder(PathBuf),
-}
-
-impl Job {
-    pub(crate) fn alone(proof: Proof, reproducer: Option<PathBuf>) -> Self {
-        let destination = |path: PathBuf| match path.is_dir() {
-            true => Destination::Folder(path),
-            false => Destination::File(path),
-        };
-        Self { proof, reproducer: reproducer.map(destination) }
-    }
-
-    pub(crate) fn among_others(proof: Proof, reproducers: Option<&Path>) -> Self {
-        Self { proof, reproducer: reproducers.map(|folder| Destination::Folder(folder.to_owned())) }
-    }
+    pub(crate) reproducer: Option<Destination>,
 }
 
 /// Gives one result for each job, in their order, and tells `on_result` of each as it comes.

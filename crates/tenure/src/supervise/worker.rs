@@ -8,14 +8,14 @@ use std::time::Duration;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
-use tenure_engine::{Outcome, Reason, Stat, Unknown, Verdict};
+use tenure_engine::{Outcome, Reason, Stat, Unknown};
 use tenure_report::Report;
 
 use super::{Job, ProofResult};
 use crate::exit::Exit;
 use crate::input::{self, Scope};
 use crate::session::{Phase, Session};
-use crate::{engines, guard, terminal};
+use crate::{engines, guard, reproduce, terminal};
 
 /// What a report names as its engine when none had anything to say.
 pub(super) const NO_ENGINE: &str = "none";
@@ -87,7 +87,11 @@ fn prove(job: &Job, session: &Session) -> Result<Outcome> {
         }
     }
     outcome.warnings.splice(0..0, program.warnings.iter().cloned());
-    if let (Verdict::Violated, Some(_)) = (outcome.verdict, &job.reproducer) {}
+    if let Some(destination) = &job.reproducer {
+        // If time runs out now, only the reproducer is lost.
+        session.budget.set_interim(outcome.clone());
+        reproduce::write(destination, &mut outcome, &program, proof, session);
+    }
     // The process is about to end, which frees everything faster.
     std::mem::forget(program);
     Ok(outcome)

@@ -1,0 +1,191 @@
+//! Works out how to build a C program natively, and what its reproducer must define.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, bail, ensure};
+use tenure_compile::{COptions, Clang, DataModel};
+use tenure_engine::{Check, InputKind, Violation};
+use tenure_ir::Origin;
+use tenure_report::{CProgram, Reproducer};
+
+use super::symbols::{self, Symbol};
+use super::{executable, save, shell};
+use crate::input::{Kind, Program, c};
+use crate::proof::Proof;
+use crate::session::Session;
+
+const INPUT_PREFIXES: [&str; 3] = ["__VERIFIER_nondet_", "nondet_", "nd_"];
+const BUILTIN_PREFIXES: [&str; 4] = ["__tenure_", "__CPROVER_", "__ESBMC_", "sea_"];
+const COMMON_FLAGS: [&str; 5] = ["-g", "-O0", "-w", "-fno-builtin", "-fcommon"];
+
+/// One source, with the flags and the folder that it compiles with.
+struct Unit {
+    path: PathBuf,
+    directory: Option<PathBuf>,
+    flags: Vec<OsString>,
+}
+
+/// The command that builds and runs the reproducer, and the reproducer.
+pub(super) fn generate(
+    path: &Path,
+    violation: &Violation,
+    program: &Program,
+    proof: &Proof,
+    session: &Session,
+) -> Result<(String, Reproducer)> {
+    let clang = Clang::find()?;
+    let mut symbols = BTreeMap::new();
+    let mut units = Vec::new();
+    // The linker takes the first of two definitions, so stubs come first.
+    let mut sources = c::Sources::of(proof, session)?;
+    sources.files.sort_by_key(|file| !file.is_stub);
+    for (index, file) in sources.files.iter().enumerate() {
+        let (source, options) = sources.compilation(&file.path)?;
+        let mut unit = Unit::new(&source, &options);
+        let module = match unit.compile_to_text(&clang) {
+            Err(_) if file.kind == Kind::C => {
+                let prelude = clang.prelude(&source, &options, &session.limits())?;
+                unit.flags.extend(save_headers(path, index, &prelude)?);
+                unit.compile_to_text(&clang)
+            }
+            result => result,
+        };
+        symbols::read(&module?, &mut symbols);
+        units.push(unit);
+    }
+
+    let command = command(&clang, &units, path, violation.check, proof)?;
+    let description = describe(&symbols, violation, program, proof)?;
+    let reproducer = description.reproducer(violation, &command);
+    let is_builtin = |name: &&String| BUILTIN_PREFIXES.iter().any(|start| name.starts_with(start));
+    let mut builtins = description.undefined.iter().filter(is_builtin);
+    if let Some(name) = builtins.find(|name| !reproducer.source.contains(name.as_str())) {
+        bail!("`{name}` has no native counterpart");
+    }
+    Ok((command, reproducer))
+}
+
+impl Unit {
+    fn new(source: &Path, options: &COptions) -> Self {
+        let mut flags: Vec<OsString> = Vec::new();
+        if options.effective_data_model() == DataModel::Ilp32 {
+            flags.push("-m32".into());
+        }
+        for folder in &options.include_dirs {
+            flags.extend(["-I".into(), folder.into()]);
+        }
+        flags.extend(options.defines.iter().map(|define| format!("-D{define}").into()));
+        flags.extend(options.args.iter().map(Into::into));
+        Self { path: shell::operand(source), directory: options.directory.clone(), flags }
+    }
+
+    /// The arguments that name the source. Clang takes `.C` for C++.
+    fn operands(&self) -> Vec<OsString> {
+        match self.path.extension().is_some_and(|extension| extension == "C") {
+            true => vec!["-xc".into(), (&self.path).into(), "-xnone".into()],
+            false => vec![(&self.path).into()],
+        }
+    }
+
+    fn compile_to_text(&self, clang: &Clang) -> Result<String> {
+        let mut command = Command::new(clang.path());
+        command.current_dir(self.directory.as_deref().unwrap_or(Path::new(".")));
+        command.args(&self.flags).args(COMMON_FLAGS).args(["-S", "-emit-llvm", "-o", "-"]);
+        let output = command.args(self.operands()).stdin(Stdio::null()).output()?;
+        ensure!(
+            output.status.success(),
+            "{} does not compile natively\n{}",
+            self.path.display(),
+            String::from_utf8_lossy(&output.stderr)
+        );
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+}
+
+/// Saves the headers that Tenure supplies beside the reproducer, and gives the flags that use them.
+fn save_headers(reproducer: &Path, unit: usize, prelude: &str) -> Result<[OsString; 7]> {
+    let folder = std::path::absolute(reproducer.with_added_extension("include"))?;
+    for (name, text) in tenure_compile::headers() {
+        save(&folder.join(name), text)?;
+    }
+    let prelude_path = folder.join(format!("prelude-{unit}.h"));
+    save(&prelude_path, prelude)?;
+    let [lenient, standard, marker] = ["-Wno-everything", "-std=gnu11", "-D__TENURE__=1"].map(Into::into);
+    Ok([lenient, standard, marker, "-isystem".into(), folder.into(), "-include".into(), prelude_path.into()])
+}
+
+fn describe(
+    symbols: &BTreeMap<String, Symbol>,
+    violation: &Violation,
+    program: &Program,
+    proof: &Proof,
+) -> Result<CProgram> {
+    let module = program.module()?;
+    let is_stubbed = |name: &str| {
+        let origin = module.function_named(name).map(|id| module.functions[id].origin);
+        matches!(origin, Some(Origin::Stub | Origin::HavocStub))
+    };
+    let mut description = CProgram::default();
+    for (name, symbol) in symbols.iter().filter(|(_, symbol)| !symbol.is_defined) {
+        description.undefined.insert(name.clone());
+        let is_input = INPUT_PREFIXES.iter().any(|start| name.starts_with(start))
+            && name != "__VERIFIER_nondet_memory"
+            || name.starts_with("__CPROVER_uninterpreted_");
+        if is_input || is_stubbed(name) {
+            let result = symbol.result.with_context(|| format!("`{name}` returns no scalar"))?;
+            description.input_functions.insert(name.clone(), result);
+        }
+    }
+    let entry = proof.entry_name();
+    if entry != "main" {
+        let symbol = symbols.get(entry).with_context(|| format!("`{entry}` is static"))?;
+        let parameters = symbol.parameters.clone();
+        let parameters = parameters.with_context(|| format!("`{entry}` takes more than scalars"))?;
+        let given = violation.inputs.iter().filter(|input| input.kind == InputKind::Parameter);
+        ensure!(given.count() == parameters.len(), "`{entry}` takes more than scalars");
+        description.entry = Some((entry.to_owned(), parameters));
+    }
+    Ok(description)
+}
+
+fn command(clang: &Clang, units: &[Unit], path: &Path, check: Check, proof: &Proof) -> Result<String> {
+    let sanitizers: &[&str] = match check {
+        Check::UninitializedRead => &["-fsanitize=memory"],
+        Check::UnsignedOverflow => &["-fsanitize=address,undefined,unsigned-integer-overflow"],
+        Check::MisalignedAccess => &["-fsanitize=address,undefined"],
+        _ => &["-fsanitize=address,undefined", "-fno-sanitize=alignment"],
+    };
+    let start = |flags: &[OsString]| -> Vec<OsString> {
+        let ours = COMMON_FLAGS.iter().chain(sanitizers).map(Into::into);
+        [clang.path().into()].into_iter().chain(flags.iter().cloned()).chain(ours).collect()
+    };
+    let here = std::env::current_dir()?;
+    let output = executable(path);
+    let mut steps = vec![shell::join([Path::new("cd"), &here])];
+    let is_32_bit = units.iter().any(|unit| unit.flags.contains(&"-m32".into()));
+    let mut link = start(&Vec::from_iter(is_32_bit.then(|| "-m32".into())));
+    for (index, unit) in units.iter().enumerate() {
+        if unit.flags.is_empty() && unit.directory.is_none() {
+            link.extend(unit.operands());
+            continue;
+        }
+        // The program's flags must not reach the reproducer.
+        let object = std::path::absolute(output.with_extension(format!("{index}.o")))?;
+        let last = ["-c".into(), "-o".into(), object.clone().into()];
+        let compile = shell::join([start(&unit.flags), unit.operands(), last.into()].concat());
+        steps.push(match &unit.directory {
+            Some(folder) => format!("({} && {compile})", shell::join([Path::new("cd"), folder])),
+            None => compile,
+        });
+        link.push(object.into());
+    }
+    if !proof.stubs.is_empty() {
+        link.push("-Wl,--allow-multiple-definition".into());
+    }
+    link.extend(["-xc".into(), shell::operand(path).into(), "-lm".into(), "-o".into(), output.clone().into()]);
+    steps.extend([shell::join(link), shell::join([output])]);
+    Ok(steps.join(" && "))
+}
