@@ -1,5 +1,7 @@
 //! `cargo xtask test`: everything that a change must pass.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use crate::setup;
@@ -12,16 +14,23 @@ pub(crate) fn run_all() -> Result<()> {
     run(cargo().args(["fmt", "--all", "--check"]))?;
     run(cargo().args(["clippy", "--workspace", "--all-targets", "--", "-D", "warnings"]))?;
     run(cargo().args(["doc", "--workspace", "--no-deps"]).env("RUSTDOCFLAGS", "-D warnings"))?;
-    check_python()?;
+    let python_tools = setup::wheels("python", PYTHON_TOOLS)?;
+    lint_python(&python_tools)?;
+    test_python(&python_tools)?;
     run(cargo().args(["test", "--workspace", "--no-fail-fast"]))
 }
 
-fn check_python() -> Result<()> {
+fn test_python(tools: &Path) -> Result<()> {
+    // With these options the build is the one that the Rust tests use.
+    run(cargo().args(["test", "--workspace", "--no-run"]))?;
+    run(workspace::command("python3")
+        .args(["-B", "-m", "unittest", "discover", "contrib/tool_info"])
+        .env("PYTHONPATH", tools)
+        .env("TENURE_BINARY", workspace::target_dir().join("debug/tenure")))
+}
+
+fn lint_python(tools: &Path) -> Result<()> {
     let files = workspace::files(&workspace::root(), "py")?;
-    if files.is_empty() {
-        return Ok(());
-    }
-    let tools = setup::wheels("python", PYTHON_TOOLS)?;
     let ruff = |args: &[&str]| {
         run(workspace::command(tools.join("bin/ruff")).args(args).arg("--no-cache").args(&files))
     };
@@ -31,5 +40,5 @@ fn check_python() -> Result<()> {
         .args(["-m", "mypy", "--strict", "--cache-dir"])
         .arg(workspace::target_dir().join("mypy"))
         .args(&files)
-        .env("PYTHONPATH", &tools))
+        .env("PYTHONPATH", tools))
 }

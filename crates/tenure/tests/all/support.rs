@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Mutex;
-use std::{env, thread};
+use std::{env, fs, thread};
 
 use serde_json::Value;
 
@@ -30,6 +30,17 @@ pub(crate) fn tenure(folder: &Path, args: &[impl AsRef<OsStr>]) -> Output {
     Output::of(command(folder).args(args))
 }
 
+/// A temporary folder that holds the given files.
+pub(crate) fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+    folder
+}
+
 #[derive(Debug)]
 pub(crate) struct Output {
     /// `None` after a signal.
@@ -41,6 +52,14 @@ pub(crate) struct Output {
 impl Output {
     pub(crate) fn of(command: &mut Command) -> Self {
         command.output().expect("the command starts").into()
+    }
+
+    /// Checks the exit code, and that one of the two streams holds `text`.
+    #[track_caller]
+    pub(crate) fn expect(&self, code: i32, text: &str) -> &Self {
+        let has_text = self.stdout.contains(text) || self.stderr.contains(text);
+        assert!(self.code == Some(code) && has_text, "expected exit {code} and {text:?}: {self:#?}");
+        self
     }
 
     pub(crate) fn json(&self) -> Value {
