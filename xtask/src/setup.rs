@@ -16,6 +16,7 @@ const BUILD_PACKAGES: &[&str] = &[
     "libz3-dev",
     "libzstd-dev",
     "llvm-19-dev",
+    "make",
     "pkg-config",
     "zlib1g-dev",
 ];

@@ -75,7 +75,9 @@ fn json_keeps_its_spellings_and_reads_back() {
     let report = report(violation());
     assert_eq!(serde_json::from_str::<Report>(&report.to_json()).unwrap(), report);
     let json: Value = serde_json::from_str(&report.to_json()).unwrap();
-    let fields = |object: &Value, names: &str| Value::from_iter(names.split(' ').map(|name| object.get(name).unwrap().clone()));
+    let fields = |object: &Value, names: &str| {
+        Value::from_iter(names.split(' ').map(|name| object.get(name).unwrap().clone()))
+    };
     assert_eq!(
         fields(&json, "schema verdict reason engine assumptions warnings stats"),
         json!([1, "violated", null, "bmc", [], [], {}])

@@ -70,11 +70,13 @@ impl CProgram {
         let mut take = |wanted: &dyn Fn(&Input) -> bool| -> Vec<&Input> {
             unused.extract_if(.., |input| wanted(input)).collect()
         };
-        let mut source = heading(violation, command) + OPENING + &sanitizer_options(violation.check);
+        let mut source =
+            heading(violation, command) + OPENING + &sanitizer_options(violation.check);
 
         for (name, &result) in self.input_functions.iter().filter(|(name, _)| is_identifier(name)) {
             let is_result = |input: &Input| {
-                matches!(input.kind, InputKind::Nondet | InputKind::Environment) && input.source == *name
+                matches!(input.kind, InputKind::Nondet | InputKind::Environment)
+                    && input.source == *name
             };
             source += &input_function(name, result, &take(&is_result));
         }
@@ -86,7 +88,8 @@ impl CProgram {
         let failing = (1..).zip(allocations).filter(|(_, input)| input.bytes == [1]);
         let failing: String = failing.map(|(number, _): (u32, _)| format!("{number}, ")).collect();
         if !failing.is_empty() {
-            let _ = writeln!(source, "\nstatic const unsigned failing_allocations[] = {{{failing}0}};");
+            let _ =
+                writeln!(source, "\nstatic const unsigned failing_allocations[] = {{{failing}0}};");
             runtime += &self.needed_paragraphs(ALLOCATORS);
         }
         if let Some((name, types)) = self.entry.as_ref().filter(|(name, _)| is_identifier(name)) {
@@ -106,7 +109,9 @@ impl CProgram {
             let head = paragraph.split('(').next().unwrap_or_default();
             let name = head.rsplit([' ', '*']).next().unwrap_or_default();
             let is_called = text.contains(&format!(" {name}("));
-            if is_called || self.undefined.contains(name) && !self.input_functions.contains_key(name) {
+            if is_called
+                || self.undefined.contains(name) && !self.input_functions.contains_key(name)
+            {
                 text = format!("\n{}\n{text}", paragraph.trim_end());
             }
         }
@@ -120,7 +125,9 @@ impl CType {
             Self::Void => "void".to_owned(),
             Self::Bool => "_Bool".to_owned(),
             Self::Signed(bits) => integer_name(bits).to_owned(),
-            Self::Unsigned(bits) => format!("unsigned {}", integer_name(bits).trim_start_matches("signed ")),
+            Self::Unsigned(bits) => {
+                format!("unsigned {}", integer_name(bits).trim_start_matches("signed "))
+            }
             Self::Float => "float".to_owned(),
             Self::Double => "double".to_owned(),
             Self::Pointer => "void *".to_owned(),
@@ -131,7 +138,9 @@ impl CType {
     fn literal(self, bytes: &[u8]) -> String {
         let bits = bytes.iter().take(16).rev().fold(0, |bits, &byte| bits << 8 | u128::from(byte));
         let (high, low) = ((bits >> 64) as u64, bits as u64);
-        let pun = |integer, float| format!("(union {{ {integer} bits; {float} value; }}){{{low:#x}}}.value");
+        let pun = |integer, float| {
+            format!("(union {{ {integer} bits; {float} value; }}){{{low:#x}}}.value")
+        };
         match self {
             Self::Signed(65..) | Self::Unsigned(65..) => {
                 format!("(unsigned __int128){high:#x} << 64 | {low:#x}")
@@ -162,12 +171,19 @@ fn integer_name(bits: u32) -> &'static str {
 fn sanitizer_options(check: Check) -> String {
     let leaks = u8::from(check == Check::MemoryLeak);
     let options = [
-        ("asan", format!("allocator_may_return_null=1:detect_stack_use_after_return=1:detect_leaks={leaks}")),
+        (
+            "asan",
+            format!(
+                "allocator_may_return_null=1:detect_stack_use_after_return=1:detect_leaks={leaks}"
+            ),
+        ),
         ("lsan", "use_stacks=0:use_registers=0".to_owned()),
         ("ubsan", "halt_on_error=1".to_owned()),
     ];
     let define = |(tool, options)| {
-        format!("UNCHECKED const char *__{tool}_default_options(void) {{\n  return \"{options}\";\n}}\n")
+        format!(
+            "UNCHECKED const char *__{tool}_default_options(void) {{\n  return \"{options}\";\n}}\n"
+        )
     };
     options.into_iter().map(define).collect()
 }
@@ -175,12 +191,14 @@ fn sanitizer_options(check: Check) -> String {
 /// It is named through the linker, since a header that is included here may declare it otherwise.
 fn input_function(name: &str, result: CType, values: &[&Input]) -> String {
     let ty = result.spelling();
-    let mut text = format!("\n{ty} input_{name}(void) __asm__(\"{name}\");\n{ty} input_{name}(void) {{\n");
+    let mut text =
+        format!("\n{ty} input_{name}(void) __asm__(\"{name}\");\n{ty} input_{name}(void) {{\n");
     if result != CType::Void {
         if !values.is_empty() {
             text += "  static unsigned calls;\n  switch (++calls) {\n";
             for (number, input) in (1..).zip(values) {
-                let remark = format!("{} = {}, line {}", name_of(input), input.text, input.place.line);
+                let remark =
+                    format!("{} = {}, line {}", name_of(input), input.text, input.place.line);
                 let value = result.literal(&input.bytes);
                 let _ = write!(text, "  case {number}: return {value}; {}", comment(&remark));
             }
@@ -193,7 +211,8 @@ fn input_function(name: &str, result: CType, values: &[&Input]) -> String {
 
 /// Bytes that a havoc wrote are named `arbitrary#CALL[OFFSET]`.
 fn havoc_position(input: &Input) -> Option<(u32, u64)> {
-    let (call, offset) = input.source.strip_prefix("arbitrary#")?.strip_suffix(']')?.split_once('[')?;
+    let (call, offset) =
+        input.source.strip_prefix("arbitrary#")?.strip_suffix(']')?.split_once('[')?;
     Some((call.parse().ok()?, offset.parse().ok()?))
 }
 
@@ -203,7 +222,9 @@ fn arbitrary_bytes(parts: &[&Input]) -> String {
          static const struct arbitrary {\n  unsigned call;\n  size_t offset, length;\n  \
          const unsigned char *bytes;\n} arbitrary_bytes[] = {\n",
     );
-    for (input, (call, offset)) in parts.iter().filter_map(|input| Some((input, havoc_position(input)?))) {
+    for (input, (call, offset)) in
+        parts.iter().filter_map(|input| Some((input, havoc_position(input)?)))
+    {
         let _ = writeln!(text, "  {{{call}, {offset}, BYTES({})}},", byte_list(&input.bytes));
     }
     text + "  {0},\n};\n"
@@ -218,7 +239,11 @@ fn start(entry: &str, types: &[CType], values: &[&Input]) -> String {
         let value = values.get(index);
         let literal = ty.literal(value.map_or(&[], |input| &input.bytes));
         let separator = if index + 1 < types.len() { "," } else { "" };
-        let _ = write!(arguments, "    {literal}{separator} {}", comment(value.map_or("", |input| name_of(input))));
+        let _ = write!(
+            arguments,
+            "    {literal}{separator} {}",
+            comment(value.map_or("", |input| name_of(input)))
+        );
     }
     format!(
         "\nvoid entry_point({parameters}) __asm__(\"{entry}\");\n\

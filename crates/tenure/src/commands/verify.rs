@@ -62,7 +62,9 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     let job = |proof| Job { proof, reproducer: reproducer.clone() };
     let exit = match plan {
         Plan::One(proof) => verify_one(job(*proof), &args, &options),
-        Plan::Many { proofs, .. } => verify_many(&Vec::from_iter(proofs.into_iter().map(job)), &args, &options),
+        Plan::Many { proofs, .. } => {
+            verify_many(&Vec::from_iter(proofs.into_iter().map(job)), &args, &options)
+        }
     };
     if exit.is_ok() {
         supervise::pass_on_interruption();

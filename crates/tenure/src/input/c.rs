@@ -37,7 +37,11 @@ impl Sources {
         let mut files = Vec::new();
         for (path, is_stub) in paths.into_iter().map(|path| (path, false)).chain(stubs) {
             let kind = Kind::of(&path)?;
-            ensure!(matches!(kind, Kind::C | Kind::Llvm), "{} is neither C nor LLVM IR", path.display());
+            ensure!(
+                matches!(kind, Kind::C | Kind::Llvm),
+                "{} is neither C nor LLVM IR",
+                path.display()
+            );
             files.push(SourceFile { path, kind, is_stub });
         }
         Ok(Self { files, shared: shared_options(proof, session), database })

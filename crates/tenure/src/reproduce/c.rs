@@ -113,8 +113,17 @@ fn save_headers(reproducer: &Path, unit: usize, prelude: &str) -> Result<[OsStri
     }
     let prelude_path = folder.join(format!("prelude-{unit}.h"));
     save(&prelude_path, prelude)?;
-    let [lenient, standard, marker] = ["-Wno-everything", "-std=gnu11", "-D__TENURE__=1"].map(Into::into);
-    Ok([lenient, standard, marker, "-isystem".into(), folder.into(), "-include".into(), prelude_path.into()])
+    let [lenient, standard, marker] =
+        ["-Wno-everything", "-std=gnu11", "-D__TENURE__=1"].map(Into::into);
+    Ok([
+        lenient,
+        standard,
+        marker,
+        "-isystem".into(),
+        folder.into(),
+        "-include".into(),
+        prelude_path.into(),
+    ])
 }
 
 fn describe(
@@ -143,7 +152,8 @@ fn describe(
     if entry != "main" {
         let symbol = symbols.get(entry).with_context(|| format!("`{entry}` is static"))?;
         let parameters = symbol.parameters.clone();
-        let parameters = parameters.with_context(|| format!("`{entry}` takes more than scalars"))?;
+        let parameters =
+            parameters.with_context(|| format!("`{entry}` takes more than scalars"))?;
         let given = violation.inputs.iter().filter(|input| input.kind == InputKind::Parameter);
         ensure!(given.count() == parameters.len(), "`{entry}` takes more than scalars");
         description.entry = Some((entry.to_owned(), parameters));
@@ -151,7 +161,13 @@ fn describe(
     Ok(description)
 }
 
-fn command(clang: &Clang, units: &[Unit], path: &Path, check: Check, proof: &Proof) -> Result<String> {
+fn command(
+    clang: &Clang,
+    units: &[Unit],
+    path: &Path,
+    check: Check,
+    proof: &Proof,
+) -> Result<String> {
     let sanitizers: &[&str] = match check {
         Check::UninitializedRead => &["-fsanitize=memory"],
         Check::UnsignedOverflow => &["-fsanitize=address,undefined,unsigned-integer-overflow"],
@@ -185,7 +201,13 @@ fn command(clang: &Clang, units: &[Unit], path: &Path, check: Check, proof: &Pro
     if !proof.stubs.is_empty() {
         link.push("-Wl,--allow-multiple-definition".into());
     }
-    link.extend(["-xc".into(), shell::operand(path).into(), "-lm".into(), "-o".into(), output.clone().into()]);
+    link.extend([
+        "-xc".into(),
+        shell::operand(path).into(),
+        "-lm".into(),
+        "-o".into(),
+        output.clone().into(),
+    ]);
     steps.extend([shell::join(link), shell::join([output])]);
     Ok(steps.join(" && "))
 }

@@ -87,14 +87,21 @@ pub(crate) fn write(
                 let more = if unset_inputs.len() > 4 { " and others" } else { "" };
                 unset_inputs.truncate(4);
                 let names = unset_inputs.join(", ");
-                warn(format!("the reproducer cannot set {names}{more}, so its run may go another way"));
+                warn(format!(
+                    "the reproducer cannot set {names}{more}, so its run may go another way"
+                ));
             }
-            if !proof.replace.is_empty() || !proof.havoc.is_empty() || !proof.remove_bodies.is_empty() {
+            if !proof.replace.is_empty()
+                || !proof.havoc.is_empty()
+                || !proof.remove_bodies.is_empty()
+            {
                 warn("the reproducer runs the real bodies of replaced, removed and havocked functions".into());
             }
             outcome.notes.push(format!("wrote {}; run it with\n{command}", path.display()));
         }
-        Err(error) => warn(format!("no reproducer was written: {}", crate::terminal::describe(&error))),
+        Err(error) => {
+            warn(format!("no reproducer was written: {}", crate::terminal::describe(&error)))
+        }
     }
 }
 

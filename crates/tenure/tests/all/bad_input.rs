@@ -38,7 +38,8 @@ fn a_compiler_error_is_shown_with_its_line() {
 
 #[test]
 fn empty_and_damaged_modules_are_refused() {
-    let folder = folder(&[("empty.c", ""), ("empty.ll", ""), ("empty.bc", ""), ("bad.ll", "define")]);
+    let folder =
+        folder(&[("empty.c", ""), ("empty.ll", ""), ("empty.bc", ""), ("bad.ll", "define")]);
     fs::write(folder.path().join("bad.bc"), b"BC\xc0\xde\x35\x14\x00\x00\x05\x00").unwrap();
     for file in ["empty.c", "empty.ll", "empty.bc", "bad.ll", "bad.bc"] {
         tenure(folder.path(), &["verify", file]).expect(2, "error: ");
@@ -58,6 +59,8 @@ fn doctor_names_what_is_missing() {
 #[test]
 fn completions_know_commands_and_checks() {
     for shell in ["bash", "zsh", "fish"] {
-        tenure(folder(&[]).path(), &["completions", shell]).expect(0, "verify").expect(0, "double-free");
+        tenure(folder(&[]).path(), &["completions", shell])
+            .expect(0, "verify")
+            .expect(0, "double-free");
     }
 }

@@ -26,7 +26,8 @@ exec clang-19 "$@"
 fn project(proofs: &[&str]) -> (TempDir, Command) {
     let table = |name| format!("[[proof]]\nname = '{name}'\nsources = ['{name}.c']\n");
     let manifest: String = proofs.iter().map(table).collect();
-    let folder = support::folder(&[("clang", CLANG), ("tenure.toml", &manifest), ("tmp/.keep", "")]);
+    let folder =
+        support::folder(&[("clang", CLANG), ("tenure.toml", &manifest), ("tmp/.keep", "")]);
     for name in proofs {
         fs::write(folder.path().join(format!("{name}.c")), "int main(void) {}").unwrap();
     }
@@ -44,10 +45,12 @@ fn results(report: &Value) -> Vec<&str> {
 }
 
 fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
-    let wait = |_| look().or_else(|| {
-        std::thread::sleep(Duration::from_millis(10));
-        None
-    });
+    let wait = |_| {
+        look().or_else(|| {
+            std::thread::sleep(Duration::from_millis(10));
+            None
+        })
+    };
     (0..6000).find_map(wait).unwrap_or_else(|| panic!("{what} never happened"))
 }
 

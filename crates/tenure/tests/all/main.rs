@@ -1,5 +1,11 @@
 //! Tests of the `tenure` binary, as its users run it.
 
+mod bad_input;
 mod fixtures;
 mod import;
+mod limits;
+mod manual;
+mod projects;
+mod reproducers;
+mod saved_files;
 mod support;

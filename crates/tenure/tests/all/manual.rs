@@ -15,7 +15,8 @@ cargo() { [ "$1" = xtask ] && tenure "${@:2}"; }"#;
 
 fn follow(page: &str) {
     let folder = folder(&[]);
-    let copied = Command::new("cp").arg("-R").arg(root().join("examples")).arg(folder.path()).status();
+    let copied =
+        Command::new("cp").arg("-R").arg(root().join("examples")).arg(folder.path()).status();
     assert!(copied.unwrap().success());
     let text = fs::read_to_string(root().join(page)).unwrap();
     let parts: Vec<&str> = text.split("\n```").collect();
@@ -57,7 +58,11 @@ fn without_times(text: &str) -> String {
 fn matches(pattern: &str, text: &str) -> bool {
     let Some((start, pattern)) = pattern.split_once("...") else { return pattern == text };
     let rest = text.strip_prefix(start.trim_end());
-    let tails = |rest: &str| (0..=rest.len()).filter_map(|at| rest.get(at..)).any(|tail| matches(pattern.trim_start(), tail));
+    let tails = |rest: &str| {
+        (0..=rest.len())
+            .filter_map(|at| rest.get(at..))
+            .any(|tail| matches(pattern.trim_start(), tail))
+    };
     rest.is_some_and(tails)
 }
 

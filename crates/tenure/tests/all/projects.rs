@@ -51,7 +51,8 @@ fn every_proof_is_reported_and_the_worst_decides_the_exit_code() {
         verdicts(&output.expect(1, "").json()),
         json!({"small": "verified", "tiny": "violated", "tiny-stubbed": "verified", "counted": "unknown"})
     );
-    tenure(folder.path(), &["verify", "--proof=small", "--proof=c*"]).expect(3, "1 verified, 1 unknown");
+    tenure(folder.path(), &["verify", "--proof=small", "--proof=c*"])
+        .expect(3, "1 verified, 1 unknown");
     tenure(folder.path(), &["verify", "--proof=tiny", "-DLIMIT=3"]).expect(0, "tiny: verified");
     tenure(folder.path(), &["verify", "--proof=smal"]).expect(2, "did you mean `small`?");
 }
@@ -66,7 +67,9 @@ fn an_error_outranks_a_violation_and_costs_only_its_proof() {
 #[test]
 fn shards_divide_the_proofs() {
     let folder = project(MANIFEST);
-    let shard = |which| verdicts(&tenure(folder.path(), &["verify", "--format=json", "--shard", which]).json());
+    let shard = |which| {
+        verdicts(&tenure(folder.path(), &["verify", "--format=json", "--shard", which]).json())
+    };
     assert_eq!(shard("1/2"), json!({"small": "verified", "tiny-stubbed": "verified"}));
     assert_eq!(shard("2/2"), json!({"tiny": "violated", "counted": "unknown"}));
     assert_eq!(shard("5/5"), json!({}));
@@ -74,9 +77,12 @@ fn shards_divide_the_proofs() {
 
 #[test]
 fn a_compilation_database_supplies_each_source_its_flags() {
-    let folder = project("[[proof]]\nentry = 'tiny'\nsources = ['src/clamp.c', 'proofs.c']\ncompile-commands = 'db.json'");
+    let folder = project(
+        "[[proof]]\nentry = 'tiny'\nsources = ['src/clamp.c', 'proofs.c']\ncompile-commands = 'db.json'",
+    );
     let directory = folder.path().join("src");
-    let command = "ccache cc -O2 -Wall -I../include '-DLIMIT=(1 + 2)' -MD -MF x.d -o x.o -c clamp.c";
+    let command =
+        "ccache cc -O2 -Wall -I../include '-DLIMIT=(1 + 2)' -MD -MF x.d -o x.o -c clamp.c";
     let database = json!([{"directory": directory, "file": "clamp.c", "command": command}]);
     std::fs::write(folder.path().join("db.json"), database.to_string()).unwrap();
     tenure(folder.path(), &["verify"]).expect(0, "tiny: verified");
@@ -109,7 +115,10 @@ int main(void) {
         ("c/task.yml", task),
         ("c/task.i", program),
         ("reach.prp", &property("G ! call(reach_error())")),
-        ("memory.prp", &["G valid-free", "G valid-deref", "G valid-memtrack"].map(property).concat()),
+        (
+            "memory.prp",
+            &["G valid-free", "G valid-deref", "G valid-memtrack"].map(property).concat(),
+        ),
         ("overflow.prp", &property("G ! overflow")),
         ("termination.prp", &property("F end")),
         ("alias.yml", "a: &a [1]\nb: *a"),
@@ -120,7 +129,10 @@ int main(void) {
         let proof = &report["proofs"][index];
         proof["violations"][0]["check"].as_str().or(proof["verdict"].as_str()).unwrap()
     };
-    assert_eq!([0, 1, 2, 3].map(outcome), ["verified", "memory-leak", "signed-overflow", "unknown"]);
+    assert_eq!(
+        [0, 1, 2, 3].map(outcome),
+        ["verified", "memory-leak", "signed-overflow", "unknown"]
+    );
     let one = ["verify", "c/task.yml", "--property=reach.prp", "--data-model=LP64"];
     tenure(folder.path(), &one).expect(1, "error[assertion]");
     tenure(folder.path(), &["verify", "alias.yml"]).expect(2, "alias");

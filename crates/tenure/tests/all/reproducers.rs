@@ -26,7 +26,9 @@ fn run_natively(reproducer: &Path, check: &str) -> Result<(), String> {
     let command = text.lines().find_map(|line| line.strip_prefix("//   ")).unwrap();
     let mut shell = Command::new("bash");
     // Symbolising a report takes longer than all the rest.
-    shell.args(["-c", command]).envs(["ASAN_OPTIONS", "MSAN_OPTIONS"].map(|name| (name, "symbolize=0")));
+    shell
+        .args(["-c", command])
+        .envs(["ASAN_OPTIONS", "MSAN_OPTIONS"].map(|name| (name, "symbolize=0")));
     let run = Output::of(&mut shell);
     let printed = run.stdout + &run.stderr;
     if run.code != Some(0) && symptoms(check).iter().any(|text| printed.contains(text)) {
@@ -37,19 +39,23 @@ fn run_natively(reproducer: &Path, check: &str) -> Result<(), String> {
 
 /// A fixture that no sanitizer can judge says why in a line `// native: REASON`.
 #[test]
-fn violated_fixtures_fail_natively() {
+fn violated_programs_fail_natively() {
     let mut violated = fixtures::all();
     violated.retain(|fixture| {
         let is_native = fixture.name.ends_with(".c") || fixture.name.ends_with(".rs");
         let is_visible = fixture.violations.iter().any(|(check, _)| check != "ownership");
-        is_native && is_visible && !std::fs::read(&fixture.path).unwrap().windows(10).any(|text| text == b"// native:")
+        is_native
+            && is_visible
+            && !std::fs::read(&fixture.path).unwrap().windows(10).any(|text| text == b"// native:")
     });
     check_each(&violated, |fixture| {
         let folder = folder(&[]);
-        let reproducer = folder.path().join("reproducer").with_extension(fixture.path.extension().unwrap());
+        let reproducer =
+            folder.path().join("reproducer").with_extension(fixture.path.extension().unwrap());
         let report = fixture.verify(&["--reproduce", reproducer.to_str().unwrap()]).json();
         let check = report["violations"][0]["check"].as_str().unwrap_or("violation");
-        run_natively(&reproducer, check).map_err(|why| format!("{}: {why} {}", fixture.name, report["warnings"]))
+        run_natively(&reproducer, check)
+            .map_err(|why| format!("{}: {why} {}", fixture.name, report["warnings"]))
     });
 }
 

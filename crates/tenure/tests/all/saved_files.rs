@@ -39,8 +39,10 @@ fn encodings_and_names_change_nothing() {
         let run = |name: &str| tenure(folder.path(), &["verify", "--format=json", name]);
         let expected = finding(&run(&clean).expect(1, "violated").json());
 
-        let encoded = encodings(text).into_iter().map(|(how, bytes)| (format!("{how}.{extension}"), bytes));
-        let names = [format!("UPPER.{}", extension.to_uppercase()), format!("./-a b é'.{extension}")];
+        let encoded =
+            encodings(text).into_iter().map(|(how, bytes)| (format!("{how}.{extension}"), bytes));
+        let names =
+            [format!("UPPER.{}", extension.to_uppercase()), format!("./-a b é'.{extension}")];
         for (name, bytes) in encoded.chain(names.map(|name| (name, text.into()))) {
             fs::write(folder.path().join(&name), bytes).unwrap();
             let output = run(&name);
@@ -55,7 +57,8 @@ fn encodings_and_names_change_nothing() {
 #[test]
 fn no_escape_sequence_of_the_input_reaches_the_terminal() {
     let name = "a\x1b[2J\u{9b}\u{202e}.c";
-    let source = "#include <assert.h>\nint main(void) { assert(!\"\x1b]0;x\x07\"); /* \x1b[31m\u{202e} */ }";
+    let source =
+        "#include <assert.h>\nint main(void) { assert(!\"\x1b]0;x\x07\"); /* \x1b[31m\u{202e} */ }";
     let broken = "#error \x1b[31m\n";
     for (text, code) in [(source, 1), (broken, 2)] {
         let folder = folder(&[(name, text)]);

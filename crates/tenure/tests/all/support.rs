@@ -58,7 +58,10 @@ impl Output {
     #[track_caller]
     pub(crate) fn expect(&self, code: i32, text: &str) -> &Self {
         let has_text = self.stdout.contains(text) || self.stderr.contains(text);
-        assert!(self.code == Some(code) && has_text, "expected exit {code} and {text:?}: {self:#?}");
+        assert!(
+            self.code == Some(code) && has_text,
+            "expected exit {code} and {text:?}: {self:#?}"
+        );
         self
     }
 
