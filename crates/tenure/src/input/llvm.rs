@@ -1,11 +1,67 @@
 //! Links C sources, LLVM modules and the C library models into one program.
 
-use anyhow::{Result, bail};
+use std::path::Path;
 
-use super::{Program, Scope};
+use anyhow::Result;
+use tenure_compile::DataModel;
+use tenure_engine::Warning;
+use tenure_llvm::{Input, Options, Origin};
+
+use super::c::{SourceFile, Sources};
+use super::{Code, Kind, Program, Scope};
+use crate::files;
 use crate::proof::Proof;
-use crate::session::Session;
+use crate::session::{Phase, Session};
 
-pub(super) fn load(_proof: &Proof, _scope: Scope, _session: &Session) -> Result<Program> {
-    bail!("this build cannot read LLVM IR")
+pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Program> {
+    let sources = Sources::of(proof, session)?;
+    let compiled = sources.compile(session)?;
+    let data_model = compiled.first().map(|c| c.data_model);
+    let mut warnings: Vec<_> = compiled.iter().flat_map(|c| c.warnings.clone()).collect();
+
+    session.enter(Phase::Translate);
+    let mut compiled = compiled.into_iter();
+    let mut inputs = Vec::new();
+    for SourceFile { path, kind, is_stub } in &sources.files {
+        let name = path.display().to_string();
+        let input = match kind {
+            Kind::C => {
+                let source = compiled.next().expect("each C source was compiled");
+                Input::new(name, source.bitcode, Origin::Clang)
+            }
+            _ => Input::new(name, read_module(path)?, Origin::Foreign),
+        };
+        inputs.push(if *is_stub { input.into_stub() } else { input });
+    }
+    let data_model = match data_model {
+        Some(known) => known,
+        None if tenure_llvm::pointer_width(&inputs[0])? == 32 => DataModel::Ilp32,
+        None => DataModel::Lp64,
+    };
+    inputs.push(Input::new("the C library", tenure_compile::models(data_model), Origin::Models));
+
+    let translation = tenure_llvm::translate(&inputs, &options(proof, scope))?;
+    warnings.extend(translation.warnings);
+    Ok(Program {
+        code: Code::Ir(translation.module),
+        assumptions: translation.assumptions,
+        warnings: warnings.into_iter().map(|text| Warning::new(text, None)).collect(),
+    })
+}
+
+pub(super) fn options(proof: &Proof, scope: Scope) -> Options {
+    let mut options = match scope {
+        Scope::FromEntry => Options::with_entry(proof.entry_name()),
+        Scope::Library => Options::default(),
+    };
+    options.havoc = proof.havoc.clone();
+    options.stubs = proof.replace.clone().into_iter().collect();
+    options.remove_bodies = proof.remove_bodies.clone();
+    options
+}
+
+fn read_module(path: &Path) -> Result<Vec<u8>> {
+    let bytes = files::read_bytes(path)?;
+    let is_bitcode = files::extension(path) == "bc" || bytes.starts_with(b"BC\xc0\xde");
+    if is_bitcode { Ok(bytes) } else { Ok(files::read_text(path)?.into_bytes()) }
 }

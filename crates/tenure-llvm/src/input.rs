@@ -1,0 +1,74 @@
+//! What a translation is given.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+
+/// Who wrote a module, which decides how far it is trusted and which checks it still needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// Any `.ll` or `.bc` file. It is validated in a child process, and arithmetic checks are
+    /// derived from its instructions.
+    Foreign,
+    /// Fresh output of clang, with its arithmetic checks in the form of sanitizer traps.
+    Clang,
+    /// Fresh, unoptimised output of rustc.
+    Rustc,
+    /// Trusted library code. A definition is used only when no other input has one.
+    Models,
+    /// Like [`Origin::Models`], for optimised code such as Rust's standard library.
+    Precompiled,
+}
+
+impl Origin {
+    pub(crate) fn is_library(self) -> bool {
+        matches!(self, Self::Models | Self::Precompiled)
+    }
+}
+
+/// One LLVM module, as text or as bitcode.
+#[derive(Clone, Debug)]
+pub struct Input<'a> {
+    pub(crate) name: String,
+    pub(crate) bytes: Cow<'a, [u8]>,
+    pub(crate) origin: Origin,
+    pub(crate) is_stub: bool,
+}
+
+impl<'a> Input<'a> {
+    /// A module that errors refer to as `name`.
+    pub fn new(name: impl Into<String>, bytes: impl Into<Cow<'a, [u8]>>, origin: Origin) -> Self {
+        Self { name: name.into(), bytes: bytes.into(), origin, is_stub: false }
+    }
+
+    /// Makes this module's definitions replace those of the other inputs.
+    #[must_use]
+    pub fn into_stub(self) -> Self {
+        Self { is_stub: true, ..self }
+    }
+}
+
+/// How to make one program of the inputs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Where execution starts. With `None`, every function of the inputs is translated, functions
+    /// without a body stay declarations, and the result has no start function.
+    pub entry: Option<String>,
+    /// Functions that return anything and may overwrite what their arguments point to.
+    pub havoc: Vec<String>,
+    /// Pairs of a function and the function that is called in its place.
+    pub stubs: Vec<(String, String)>,
+    /// Functions whose bodies are dropped from all inputs but stubs. One that no stub defines
+    /// returns an arbitrary value, and does nothing else.
+    pub remove_bodies: Vec<String>,
+    /// Folders whose source files are library code, beside the system's and Rust's own.
+    pub library_folders: Vec<PathBuf>,
+}
+
+impl Options {
+    /// Options for a program that starts at `entry`.
+    pub fn with_entry(entry: impl Into<String>) -> Self {
+        Self { entry: Some(entry.into()), ..Self::default() }
+    }
+}

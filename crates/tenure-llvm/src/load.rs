@@ -1,0 +1,108 @@
+//! Reads and validates the inputs.
+
+use std::borrow::Cow;
+
+use crate::llvm::{Context, Module, in_child_process};
+use crate::{Error, Input, Origin, rust};
+
+/// The largest input, in bytes.
+const SIZE_LIMIT: usize = 1 << 30;
+/// How much of LLVM's complaint is shown. For broken IR it can print whole functions.
+const COMPLAINT_LINES: usize = 6;
+const COMPLAINT_COLUMNS: usize = 200;
+
+/// A loaded input.
+pub(crate) struct Unit {
+    pub(crate) name: String,
+    pub(crate) module: Module,
+    pub(crate) origin: Origin,
+    pub(crate) is_stub: bool,
+}
+
+pub(crate) fn load_all(context: &Context, inputs: &[Input<'_>]) -> Result<Vec<Unit>, Error> {
+    let mut units: Vec<Unit> = Vec::new();
+    for input in inputs {
+        let module = if input.origin != Origin::Foreign && is_bitcode(&input.bytes) {
+            context
+                .parse_lazily(&input.name, &input.bytes)
+                .map_err(|reason| invalid(input, &reason))?
+        } else {
+            load_whole(context, input)?
+        };
+        let unit =
+            Unit { name: input.name.clone(), module, origin: input.origin, is_stub: input.is_stub };
+        check_target(&unit, units.first())?;
+        units.push(unit);
+    }
+    Ok(units)
+}
+
+pub(crate) fn load_whole(context: &Context, input: &Input<'_>) -> Result<Module, Error> {
+    let content = content(input)?;
+    if input.origin == Origin::Foreign {
+        in_child_process(|| context.parse(&input.name, &content)?.verify())
+            .map_err(|source| Error::Process { input: input.name.clone(), source })?
+            .map_err(|reason| invalid(input, &reason))?;
+    }
+    context.parse(&input.name, &content).map_err(|reason| invalid(input, &reason))
+}
+
+/// The size in bits of the pointers that an input was compiled for.
+///
+/// It tells a caller which [`Origin::Models`] go with a file.
+///
+/// # Errors
+///
+/// If the input is not valid LLVM IR.
+pub fn pointer_width(input: &Input<'_>) -> Result<u32, Error> {
+    let context = Context::new();
+    Ok(load_whole(&context, input)?.layout().pointer_bytes() * 8)
+}
+
+fn is_bitcode(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"BC\xC0\xDE") || bytes.starts_with(b"\xDE\xC0\x17\x0B")
+}
+
+/// The input as LLVM 19 can read it.
+fn content<'a>(input: &'a Input<'_>) -> Result<Cow<'a, [u8]>, Error> {
+    if input.bytes.len() > SIZE_LIMIT {
+        return Err(invalid(input, "it is larger than the limit of 1 GiB"));
+    }
+    if is_bitcode(&input.bytes) {
+        return Ok(Cow::Borrowed(&input.bytes));
+    }
+    let text = input.bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&input.bytes);
+    if text.trim_ascii().is_empty() {
+        return Err(Error::Empty { input: input.name.clone() });
+    }
+    Ok(Cow::Owned(rust::downgrade(text)))
+}
+
+fn invalid(input: &Input<'_>, complaint: &str) -> Error {
+    let lines = complaint.trim().lines().take(COMPLAINT_LINES).map(|line| {
+        line.chars()
+            .take(COMPLAINT_COLUMNS)
+            .map(|c| if c.is_control() { ' ' } else { c })
+            .collect::<String>()
+    });
+    Error::Invalid { input: input.name.clone(), reason: lines.collect::<Vec<_>>().join("\n") }
+}
+
+fn check_target(unit: &Unit, first: Option<&Unit>) -> Result<(), Error> {
+    let width = |unit: &Unit| unit.module.layout().pointer_bytes() * 8;
+    let reason = if !unit.module.layout().is_little_endian() {
+        "its target is big-endian".to_owned()
+    } else if !matches!(width(unit), 32 | 64) {
+        format!("its pointers have {} bits, not 32 or 64", width(unit))
+    } else if let Some(first) = first.filter(|first| width(first) != width(unit)) {
+        format!(
+            "its pointers have {} bits, and those of {} have {}",
+            width(unit),
+            first.name,
+            width(first)
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::Target { input: unit.name.clone(), reason })
+}

@@ -1,0 +1,106 @@
+//! Source files and locations from debug information.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+use tenure_ir::{FileId, Location, LocationId, SourceFile, Table};
+
+use crate::llvm::{DebugLocation, DebugNode};
+use crate::rust;
+
+/// Where system headers and Rust's own sources are.
+const LIBRARY_PREFIXES: &[&str] =
+    &["/usr/include/", "/usr/lib/", "/usr/local/include/", "/rustc/", "/rust/deps/"];
+const LIBRARY_INFIXES: &[&str] =
+    &["/.cargo/registry/", "/.cargo/git/", "/lib/rustlib/", "/lib/clang/"];
+/// The deepest inlining that is followed.
+const INLINING_LIMIT: usize = 1024;
+
+pub(crate) struct Locations<'a> {
+    pub(crate) files: Table<FileId, SourceFile>,
+    pub(crate) table: Table<LocationId, Location>,
+    library_folders: &'a [PathBuf],
+    current_folder: PathBuf,
+    file_ids: FxHashMap<(String, String), FileId>,
+    scope_files: FxHashMap<DebugNode, Option<FileId>>,
+    ids: FxHashMap<DebugLocation, Option<LocationId>>,
+}
+
+impl<'a> Locations<'a> {
+    pub(crate) fn new(library_folders: &'a [PathBuf]) -> Self {
+        Self {
+            files: Table::default(),
+            table: Table::default(),
+            library_folders,
+            current_folder: std::env::current_dir().unwrap_or_default(),
+            file_ids: FxHashMap::default(),
+            scope_files: FxHashMap::default(),
+            ids: FxHashMap::default(),
+        }
+    }
+
+    /// The location of an instruction, with the calls that it was inlined through.
+    pub(crate) fn of(&mut self, location: DebugLocation) -> Option<LocationId> {
+        let chain =
+            std::iter::successors(Some(location), |inner| inner.inlined_at()).take(INLINING_LIMIT);
+        let unseen: Vec<_> = chain.take_while(|link| !self.ids.contains_key(link)).collect();
+        for link in unseen.into_iter().rev() {
+            let id = self.add(link);
+            self.ids.insert(link, id);
+        }
+        self.ids[&location]
+    }
+
+    fn add(&mut self, location: DebugLocation) -> Option<LocationId> {
+        let scope = location.scope()?;
+        let mut added = Location::new(self.file_of(scope)?, location.line(), location.column());
+        if let Some(&Some(call)) = location.inlined_at().and_then(|call| self.ids.get(&call)) {
+            let name = scope.enclosing_subprogram().and_then(|subprogram| {
+                subprogram
+                    .linkage_name()
+                    .and_then(|symbol| rust::demangle(&symbol))
+                    .or_else(|| subprogram.name())
+            });
+            added.inlined = Some((name.unwrap_or_default().into(), call));
+        }
+        Some(self.table.push(added))
+    }
+
+    /// Where a subprogram or a variable is declared.
+    pub(crate) fn of_declaration(&mut self, node: DebugNode) -> Option<LocationId> {
+        let file = self.file_of(node)?;
+        Some(self.table.push(Location::new(file, node.line(), 0)))
+    }
+
+    pub(crate) fn is_user_code(&self, location: Option<LocationId>) -> bool {
+        location.is_some_and(|id| !self.files[self.table[id].file].is_library)
+    }
+
+    fn file_of(&mut self, scope: DebugNode) -> Option<FileId> {
+        if let Some(&known) = self.scope_files.get(&scope) {
+            return known;
+        }
+        let id = scope.file().map(|file| self.file_id(file));
+        self.scope_files.insert(scope, id);
+        id
+    }
+
+    fn file_id(&mut self, file: (String, String)) -> FileId {
+        if let Some(&known) = self.file_ids.get(&file) {
+            return known;
+        }
+        let (folder, name) = (Path::new(&file.0), file.1.strip_prefix("./").unwrap_or(&file.1));
+        let full = folder.join(name);
+        let text = full.to_string_lossy();
+        let is_library = LIBRARY_PREFIXES.iter().any(|prefix| text.starts_with(prefix))
+            || LIBRARY_INFIXES.iter().any(|infix| text.contains(infix))
+            || self.library_folders.iter().any(|library| full.starts_with(library));
+        let path =
+            if folder == self.current_folder || folder == Path::new(".") { name } else { &text };
+        let source = SourceFile::new(path, is_library);
+        let same = self.files.iter().find(|&(_, known)| *known == source).map(|(id, _)| id);
+        let id = same.unwrap_or_else(|| self.files.push(source));
+        self.file_ids.insert(file, id);
+        id
+    }
+}

@@ -1,0 +1,281 @@
+//! Calls.
+
+use std::collections::VecDeque;
+
+use tenure_ir::{Check, FloatFormat, Op, Operand, Source, Type};
+
+use super::Lowering;
+use crate::Origin;
+use crate::error::{Lowered, unsupported};
+use crate::external::{self, External};
+use crate::leaves::{Leaves, Values};
+use crate::link::Resolution;
+use crate::llvm::{Value, ValueKind};
+use crate::program::Signature;
+
+/// Assembly that does nothing in a sequential program.
+const IDLE_ASSEMBLY: &[&str] = &["", "nop", "pause", "rep; nop", "mfence", "lfence", "sfence"];
+
+impl Lowering<'_, '_, '_> {
+    pub(super) fn call(&mut self, call: Value) -> Lowered<Values> {
+        let callee = call.callee();
+        match callee.kind() {
+            ValueKind::Function => {}
+            ValueKind::InlineAssembly => return self.assembly(call),
+            _ => return self.call_indirectly(call),
+        }
+        if let Some(trap) = self.trap(call) {
+            return self.fail(call, trap.check, &trap.message);
+        }
+        let name = callee.name();
+        if let Some(intrinsic) = name.strip_prefix("llvm.") {
+            return self.intrinsic(call, intrinsic);
+        }
+        let resolution = self.program.linker.resolve(callee);
+        if external::is_error_function(&name) {
+            self.emit.assert(Operand::FALSE, Check::Assertion, &format!("{name}() is called"));
+        }
+        if let Some(values) = self.rust_runtime(call, resolution)? {
+            return Ok(values);
+        }
+        match resolution {
+            Resolution::Defined(target)
+                if self.program.linker.unit_of(target).origin == Origin::Models
+                    && target.kind() == ValueKind::Function =>
+            {
+                self.call_model(call, target)
+            }
+            Resolution::Defined(target) if target.kind() == ValueKind::Function => {
+                self.call_definition(call, target)
+            }
+            Resolution::Defined(_) => self.call_indirectly(call),
+            Resolution::Missing if callee.is_optional() => self.call_indirectly(call),
+            Resolution::Missing if let Some(primitive) = name.strip_prefix("__tenure_") => {
+                self.primitive(call, primitive)
+            }
+            Resolution::Missing if name.starts_with("__CPROVER_uninterpreted_") => {
+                self.uninterpreted(call, &name)
+            }
+            Resolution::Missing if external::is_input(&name) => self.input(call, &name),
+            _ => {
+                let id = self.program.external_id(External::called(call, resolution)?);
+                let (arguments, results) = (self.all_arguments(call)?, self.types(call.ty())?);
+                Ok(self.emit.call(Operand::Function(id), arguments, &results))
+            }
+        }
+    }
+
+    /// Leaves out the work of the models whose effect the program cannot see.
+    fn call_model(&mut self, call: Value, model: Value) -> Lowered<Values> {
+        let name = model.name();
+        match &*name {
+            "__tenure_set_errno" if !self.program.linker.is_mentioned("__errno_location") => {
+                Ok(Values::new())
+            }
+            "__tenure_run_at_exit" => {
+                self.program
+                    .finalizers()
+                    .into_iter()
+                    .for_each(|finalizer| drop(self.emit.call(finalizer, Vec::new(), &[])));
+                Ok(Values::new())
+            }
+            _ => {
+                let is_unused = call.users().next().is_none();
+                let cheaper = is_unused.then(|| {
+                    self.program.linker.exported(format!("__tenure_unused_{name}").as_bytes())
+                });
+                self.call_definition(call, cheaper.flatten().unwrap_or(model))
+            }
+        }
+    }
+
+    /// A call that fails a check and does not return.
+    pub(super) fn fail(&mut self, call: Value, check: Check, message: &str) -> Lowered<Values> {
+        self.emit.assert(Operand::FALSE, check, message);
+        self.emit.discard();
+        self.arbitrary(call.ty(), Source::Uninitialized, "result")
+    }
+
+    fn all_arguments(&mut self, call: Value) -> Lowered<Vec<Operand>> {
+        let mut values = Vec::new();
+        for argument in call.arguments() {
+            values.extend(self.operand(argument)?);
+        }
+        Ok(values)
+    }
+
+    fn input(&mut self, call: Value, name: &str) -> Lowered<Values> {
+        if let Some(ty) = call.parameter_type_attribute(0, "sret") {
+            let pointer = self.scalar(call.operand(0))?;
+            self.emit.havoc(pointer, self.layout.size(ty));
+        }
+        let stored_as = self.format_of_destination(call);
+        let leaves = self.leaves(call.ty())?;
+        let format = |ty| stored_as.unwrap_or_else(|| external::input_format(call.callee(), ty));
+        Ok(leaves
+            .iter()
+            .map(|leaf| self.emit.nondet(Source::Input(format(leaf.source)), name, leaf.ty))
+            .collect())
+    }
+
+    fn uninterpreted(&mut self, call: Value, name: &str) -> Lowered<Values> {
+        if (0..call.arguments().len())
+            .any(|index| ["sret", "byval"].iter().any(|by| call.parameter_has_attribute(index, by)))
+        {
+            return unsupported("an uninterpreted function on large structs");
+        }
+        let (arguments, results) = (self.all_arguments(call)?, self.types(call.ty())?);
+        Ok(results
+            .into_iter()
+            .enumerate()
+            .map(|(index, ty)| {
+                let name = if index == 0 { name.into() } else { format!("{name}.{index}").into() };
+                self.emit.value(Op::Uninterpreted { name, arguments: arguments.clone() }, ty)
+            })
+            .collect())
+    }
+
+    fn call_indirectly(&mut self, call: Value) -> Lowered<Values> {
+        let callee = self.scalar(call.callee())?;
+        let ty = call.call_type();
+        let (fixed, results) = (ty.parameters().len(), self.types(call.ty())?);
+        if ty.is_variadic() && fixed == call.arguments().len() {
+            let mut arguments = self.all_arguments(call)?;
+            arguments.insert(0, callee);
+            let parameters =
+                arguments.iter().map(|&argument| self.emit.type_of(argument)).collect();
+            let dispatcher =
+                self.program.dispatcher_id(Signature { parameters, results: results.clone() });
+            return Ok(self.emit.call(Operand::Function(dispatcher), arguments, &results));
+        }
+        let mut arguments = Vec::new();
+        for argument in call.arguments().take(fixed) {
+            arguments.extend(self.operand(argument)?);
+        }
+        self.call_with_extras(call, callee, arguments, ty.is_variadic().then_some(fixed), &results)
+    }
+
+    /// Makes the call, passing its arguments from `first_extra` on as variadic ones.
+    fn call_with_extras(
+        &mut self,
+        call: Value,
+        callee: Operand,
+        mut arguments: Vec<Operand>,
+        first_extra: Option<usize>,
+        results: &[Type],
+    ) -> Lowered<Values> {
+        let area =
+            first_extra.map(|first| self.lay_out_extra_arguments(call, first)).transpose()?;
+        arguments.extend(area);
+        let values = self.emit.call(callee, arguments, results);
+        area.into_iter().for_each(|area| self.emit.effect(Op::EndScope(area)));
+        Ok(values)
+    }
+
+    /// The call may have been made with another type than the definition has.
+    fn call_definition(&mut self, call: Value, target: Value) -> Lowered<Values> {
+        let ty = target.content_type();
+        let parameters = ty.parameters();
+        let fixed = if ty.is_variadic() { parameters.len() } else { usize::MAX };
+        let (mut given, mut given_leaves, mut wanted) =
+            (Values::new(), Leaves::new(), Leaves::new());
+        for argument in call.arguments().take(fixed) {
+            given.extend(self.operand(argument)?);
+            given_leaves.extend(self.leaves(argument.ty())?);
+        }
+        for parameter in parameters {
+            wanted.extend(self.leaves(parameter)?);
+        }
+        let arguments = self.adapt(&given, &given_leaves, &wanted, "missing argument").into_vec();
+        let callee = Operand::Function(self.program.function_id(target));
+        let results = self.call_with_extras(
+            call,
+            callee,
+            arguments,
+            ty.is_variadic().then_some(fixed),
+            &self.types(ty.result())?,
+        )?;
+        Ok(self.adapt(
+            &results,
+            &self.leaves(ty.result())?,
+            &self.leaves(call.ty())?,
+            "missing result",
+        ))
+    }
+
+    /// Hands values over as registers do: floats and other values each in their own order, cut or
+    /// extended to fit. Where one is lacking, the register holds anything.
+    fn adapt(
+        &mut self,
+        values: &[Operand],
+        given: &Leaves,
+        wanted: &Leaves,
+        lacking: &str,
+    ) -> Values {
+        let mut queues = [VecDeque::new(), VecDeque::new()];
+        given
+            .iter()
+            .zip(values)
+            .for_each(|(leaf, &value)| queues[usize::from(leaf.is_float())].push_back(value));
+        let adapted =
+            wanted.iter().map(|leaf| match queues[usize::from(leaf.is_float())].pop_front() {
+                Some(value) => self.emit.convert(value, leaf.ty),
+                None => self.emit.nondet(Source::Uninitialized, lacking, leaf.ty),
+            });
+        adapted.collect()
+    }
+
+    /// Leaves an intrinsic such as `llvm.sin.f32` to the function such as `sinf`, as a compiler does.
+    pub(super) fn call_math_library(
+        &mut self,
+        call: Value,
+        name: &str,
+        format: FloatFormat,
+    ) -> Lowered<Values> {
+        let suffix = match format {
+            FloatFormat::Single => "f",
+            FloatFormat::Double => "",
+            FloatFormat::Extended => "l",
+            _ => "f128",
+        };
+        let function = self.program.linker.exported(format!("{name}{suffix}").as_bytes());
+        let parameters: Vec<_> = call.arguments().map(Value::ty).collect();
+        match function.filter(|&function| {
+            function.kind() == ValueKind::Function
+                && function != self.source
+                && function.content_type().parameters() == parameters
+        }) {
+            Some(function) => self.call_definition(call, function),
+            None => unsupported(format!("the intrinsic `{}`", call.callee().name())),
+        }
+    }
+
+    /// Barriers do nothing, and give back each input that is tied to an output.
+    fn assembly(&mut self, call: Value) -> Lowered<Values> {
+        let (text, constraints) = call.callee().assembly();
+        let text = text.trim();
+        let is_comment = text.starts_with("/*") && text.find("*/") == Some(text.len() - 2);
+        if !IDLE_ASSEMBLY.contains(&text) && !is_comment {
+            return unsupported("inline assembly");
+        }
+        let is_register_output =
+            |constraint: &&str| constraint.starts_with('=') && !constraint.contains('*');
+        let operands = constraints.split(',').filter(|constraint| !constraint.starts_with('~'));
+        let inputs: Vec<_> = operands
+            .clone()
+            .filter(|constraint| !is_register_output(constraint))
+            .zip(call.arguments())
+            .collect();
+        let mut values = Values::new();
+        for (index, _) in
+            operands.enumerate().filter(|(_, constraint)| is_register_output(constraint))
+        {
+            match inputs.iter().find(|(constraint, _)| constraint.parse() == Ok(index)) {
+                Some(&(_, input)) => values.extend(self.operand(input)?),
+                None => return unsupported("inline assembly"),
+            }
+        }
+        let types: Vec<_> = values.iter().map(|&value| self.emit.type_of(value)).collect();
+        if types == self.types(call.ty())? { Ok(values) } else { unsupported("inline assembly") }
+    }
+}

@@ -1,0 +1,105 @@
+//! LLVM's intrinsics, other than those on numbers.
+
+use smallvec::smallvec;
+use tenure_ir::{Check, Operand};
+
+use super::Lowering;
+use crate::Origin;
+use crate::error::{Lowered, unsupported};
+use crate::leaves::Values;
+use crate::llvm::{TypeKind, Value, ValueKind};
+
+impl Lowering<'_, '_, '_> {
+    /// `name` lacks the leading `llvm.`.
+    pub(super) fn intrinsic(&mut self, call: Value, name: &str) -> Lowered<Values> {
+        let name: smallvec::SmallVec<[&str; 8]> = name.split('.').collect();
+        let argument = |lowering: &mut Self, index| lowering.scalar(call.operand(index));
+        match name[..] {
+            ["dbg", "declare"] => self.declare(call),
+            ["dbg", "value"] => self.debug_value(call),
+            [
+                "dbg" | "va_end" | "prefetch" | "donothing" | "sideeffect" | "debugtrap" | "var"
+                | "pseudoprobe",
+                ..,
+            ]
+            | ["experimental", "noalias", ..]
+            | ["invariant", "end", ..]
+            | ["x86", "sse2", "pause" | "mfence" | "lfence"]
+            | ["x86", "sse", "sfence"] => {}
+            ["lifetime", "start", ..] => self.start_lifetime(call.operand(1))?,
+            ["lifetime", "end", ..] => self.end_lifetime(call.operand(1))?,
+            ["stacksave", ..] => return Ok(self.save_stack(call)),
+            ["stackrestore", ..] => self.restore_stack(call.operand(0))?,
+            ["va_start", ..] => {
+                let list = argument(self, 0)?;
+                self.start_arguments(list)?;
+            }
+            ["va_copy", ..] => {
+                let (to, from) = (argument(self, 0)?, argument(self, 1)?);
+                self.copy_arguments(to, from)?;
+            }
+            [op @ ("memcpy" | "memmove" | "memset"), ..] => {
+                let (to, source, length) =
+                    (argument(self, 0)?, argument(self, 1)?, argument(self, 2)?);
+                match op {
+                    "memset" => self.emit.fill(to, source, length),
+                    _ => self.emit.copy(to, source, length, op == "memmove"),
+                }
+            }
+            // What an optimiser inferred holds unless the program has already gone wrong.
+            ["assume"] if self.origin == Origin::Precompiled => {}
+            ["assume"] => {
+                let holds = argument(self, 0)?;
+                let fails = self.emit.not(holds);
+                self.emit.forbid(
+                    fails,
+                    Check::Unreachable,
+                    "a condition that the compiler was promised is false",
+                );
+            }
+            ["trap"] if matches!(self.origin, Origin::Rustc | Origin::Precompiled) => {
+                return self.fail(call, Check::Panic, "the program aborts");
+            }
+            ["trap"] => return self.fail(call, Check::Assertion, "__builtin_trap() is reached"),
+            [
+                "expect" | "annotation" | "threadlocal" | "launder" | "strip" | "arithmetic"
+                | "ssa",
+                ..,
+            ]
+            | ["ptr", "annotation", ..] => {
+                return self.operand(call.operand(0));
+            }
+            ["invariant", "start", ..] => return Ok(smallvec![Operand::Null]),
+            ["is", "constant", ..] => {
+                return Ok(smallvec![Operand::int(
+                    1,
+                    (call.operand(0).kind() == ValueKind::Number).into()
+                )]);
+            }
+            ["allow", ..] => return Ok(smallvec![Operand::TRUE]),
+            // Rounding to nearest, the only mode there is.
+            ["get", "rounding"] => return Ok(smallvec![Operand::int(32, 1)]),
+            // The answer for an object that the compiler cannot see.
+            ["objectsize", ..] if let TypeKind::Int(width) = call.ty().kind() => {
+                let is_minimum = call.operand(1).as_unsigned() == Some(1);
+                return Ok(smallvec![
+                    self.emit.low_bits(width, if is_minimum { 0 } else { width })
+                ]);
+            }
+            ["ptrmask", ..] => {
+                return self.lanewise(call.arguments(), |emit, lanes| {
+                    emit.mask_pointer(lanes[0], lanes[1])
+                });
+            }
+            ["vector", "reduce", operation, ..] => return self.reduce(call, operation),
+            _ => {
+                return match call.arguments().next().map(|first| first.ty().lane().kind()) {
+                    Some(TypeKind::Int(_)) => self.integer_intrinsic(call, &name),
+                    Some(TypeKind::Float(_)) => self.float_intrinsic(call, &name),
+                    _ => unsupported(format!("the intrinsic `{}`", call.callee().name())),
+                };
+            }
+        }
+        Ok(Values::new())
+    }
+}

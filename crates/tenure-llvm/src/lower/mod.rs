@@ -1,0 +1,321 @@
+//! Translates one function.
+
+mod arithmetic;
+mod call;
+mod control;
+mod float;
+mod intrinsics;
+mod memory;
+mod poison;
+mod primitives;
+mod rust_runtime;
+mod traps;
+mod varargs;
+mod variables;
+mod vector;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
+use tenure_ir::{BlockId, Function, LocationId, Operand, Register, Source, Type};
+
+use crate::emit::{Emitter, zero};
+use crate::error::{Lowered, unsupported};
+use crate::leaves::{self, Leaves, NESTING_LIMIT, Values};
+use crate::llvm::{self, Block, Layout, Opcode, TypeKind, Value, ValueKind};
+use crate::program::{Program, Signature};
+use crate::{Origin, rust, ssa};
+
+/// The registers of a variable, one for each leaf.
+type Registers = smallvec::SmallVec<[Register; 2]>;
+
+struct Lowering<'p, 'a, 'f> {
+    program: &'p mut Program<'a>,
+    emit: Emitter<'f>,
+    source: Value,
+    origin: Origin,
+    layout: Layout,
+    /// Where the instruction being translated is.
+    location: Option<LocationId>,
+    values: FxHashMap<Value, Values>,
+    blocks: FxHashMap<Block, BlockId>,
+    /// What the predecessors of each phi assign to.
+    phis: FxHashMap<Value, Registers>,
+    /// The variables that only say where control goes next.
+    selectors: FxHashSet<Register>,
+    variables: variables::Variables,
+    poison: poison::Poison,
+    /// The pointer to the extra arguments of a variadic function.
+    extra_arguments: Option<Operand>,
+    /// What the first half of a borrow left for the second, and where.
+    successor: Option<(BlockId, tenure_ir::BorrowKind, Operand)>,
+    /// How deep in a constant the translation is.
+    depth: usize,
+}
+
+/// Translates the definition `source` to a function with the symbol `name`.
+pub(crate) fn lower(program: &mut Program<'_>, source: Value, name: String) -> Function {
+    let unit = program.linker.unit_of(source);
+    unit.module.materialize(source);
+    let mut function = Function::new(name);
+    let symbol = source.name();
+    function.source_name =
+        rust::demangle(&symbol).or_else(|| (function.name != symbol).then(|| symbol.into_owned()));
+    function.location =
+        source.subprogram().and_then(|subprogram| program.locations.of_declaration(subprogram));
+    function.internal = source.is_local();
+    if unit.origin.is_library() {
+        function.origin = tenure_ir::Origin::Model;
+    }
+    let mut lowering = Lowering {
+        location: function.location,
+        emit: Emitter::new(&mut function, program.module.pointer_width),
+        program,
+        source,
+        origin: unit.origin,
+        layout: unit.module.layout(),
+        values: FxHashMap::default(),
+        blocks: FxHashMap::default(),
+        phis: FxHashMap::default(),
+        selectors: FxHashSet::default(),
+        variables: variables::Variables::default(),
+        poison: poison::Poison::default(),
+        extra_arguments: None,
+        successor: None,
+        depth: 0,
+    };
+    lowering.locate(lowering.location);
+    if let Err(fault) = lowering.body() {
+        lowering.emit.unsupported(&fault.0);
+        lowering.emit.discard();
+    }
+    let selectors = lowering.selectors;
+    ssa::finish(&mut function, &selectors);
+    function
+}
+
+impl Lowering<'_, '_, '_> {
+    fn body(&mut self) -> Lowered<()> {
+        self.parameters()?;
+        let order = control::reverse_postorder(self.source);
+        if order.is_empty() || self.source.has_attribute("naked") {
+            return unsupported("a function whose body is not LLVM IR");
+        }
+        self.find_variables(&order);
+        self.find_poison(&order);
+        self.blocks = order.iter().map(|&block| (block, self.emit.add_block())).collect();
+        self.emit.terminate(tenure_ir::Terminator::Jump(self.blocks[&order[0]]));
+        for block in order {
+            self.emit.switch_to(self.blocks[&block]);
+            let terminator = block.terminator();
+            for instruction in block.instructions() {
+                self.locate_at(instruction);
+                if instruction != terminator || instruction.is_call() {
+                    self.instruction(instruction);
+                }
+            }
+            if let Err(fault) = self.terminator(block, terminator) {
+                self.emit.unsupported(&fault.0);
+                self.emit.discard();
+            }
+        }
+        Ok(())
+    }
+
+    fn parameters(&mut self) -> Lowered<()> {
+        self.emit.function().results =
+            Signature::of(self.source.content_type(), self.layout)?.results;
+        for (index, parameter) in self.source.parameters().enumerate() {
+            let name = parameter.name();
+            let name = (!name.is_empty()).then(|| Box::<str>::from(name));
+            let leaves = self.leaves(parameter.ty())?;
+            let mut values: Values = leaves
+                .iter()
+                .map(|leaf| self.emit.function().add_parameter(leaf.ty, name.clone()).into())
+                .collect();
+            if let Some(ty) = self.source.parameter_type_attribute(index, "byval") {
+                values[0] =
+                    self.copy_argument(values[0], ty, self.source.parameter_alignment(index), name);
+            }
+            self.values.insert(parameter, values);
+        }
+        if self.source.content_type().is_variadic() {
+            self.extra_arguments =
+                Some(self.emit.function().add_parameter(Type::Pointer, None).into());
+        }
+        Ok(())
+    }
+
+    fn locate(&mut self, location: Option<LocationId>) {
+        self.location = location;
+        self.emit.set_location(location);
+    }
+
+    /// An instruction without a line keeps that of the one before it.
+    fn locate_at(&mut self, instruction: Value) {
+        let location = instruction
+            .debug_location()
+            .filter(|location| location.line() != 0 || location.inlined_at().is_some());
+        if let Some(location) = location.and_then(|location| self.program.locations.of(location)) {
+            self.locate(Some(location));
+        }
+    }
+
+    fn instruction(&mut self, instruction: Value) {
+        self.check_poisoned_operands(instruction);
+        let outcome = self.check_arithmetic(instruction).and_then(|()| self.compute(instruction));
+        let values = outcome.and_then(|values| {
+            self.spread_poison(instruction)?;
+            Ok(values)
+        });
+        // The rest of the function is kept for analyses, which do not stop here as executions do.
+        let values = values.or_else(|fault| {
+            self.emit.unsupported(&fault.0);
+            self.arbitrary(instruction.ty(), Source::Environment, "unsupported")
+        });
+        if let Some(values) = values.ok().filter(|values| !values.is_empty()) {
+            self.values.insert(instruction, values);
+        }
+    }
+
+    /// The value of an instruction or a constant expression.
+    fn compute(&mut self, value: Value) -> Lowered<Values> {
+        use Opcode::*;
+        let Some(opcode) = value.opcode() else { return unsupported(format!("`{value}`")) };
+        match opcode {
+            LLVMAdd | LLVMSub | LLVMMul | LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem | LLVMShl
+            | LLVMLShr | LLVMAShr | LLVMAnd | LLVMOr | LLVMXor | LLVMICmp | LLVMTrunc
+            | LLVMZExt | LLVMSExt | LLVMPtrToInt | LLVMIntToPtr => self.integer(value, opcode),
+            LLVMFNeg | LLVMFAdd | LLVMFSub | LLVMFMul | LLVMFDiv | LLVMFRem | LLVMFCmp
+            | LLVMFPToUI | LLVMFPToSI | LLVMUIToFP | LLVMSIToFP | LLVMFPTrunc | LLVMFPExt => {
+                self.float(value, opcode)
+            }
+            LLVMSelect | LLVMExtractValue | LLVMInsertValue | LLVMExtractElement
+            | LLVMInsertElement | LLVMShuffleVector => {
+                self.rearrange(value, &mut Self::operand, None)
+            }
+            LLVMBitCast => self.bitcast(value),
+            LLVMFreeze => self.freeze(value),
+            LLVMPHI => {
+                let registers = self.phi_registers(value)?;
+                Ok(registers.into_iter().map(|register| self.emit.read(register)).collect())
+            }
+            LLVMAlloca => self.alloca(value),
+            LLVMLoad => self.load(value),
+            LLVMStore => self.store(value),
+            LLVMGetElementPtr => self.element_pointer(value),
+            LLVMAtomicRMW => self.read_modify_write(value),
+            LLVMAtomicCmpXchg => self.compare_exchange(value),
+            LLVMFence => Ok(Values::new()),
+            LLVMVAArg => self.next_argument(value),
+            LLVMCall | LLVMInvoke => self.call(value),
+            _ => unsupported(format!(
+                "the LLVM instruction `{}`",
+                format!("{opcode:?}").trim_start_matches("LLVM").to_lowercase()
+            )),
+        }
+    }
+
+    fn leaves(&self, ty: llvm::Type) -> Lowered<Leaves> {
+        leaves::leaves(ty, self.layout)
+    }
+
+    fn types(&self, ty: llvm::Type) -> Lowered<Vec<Type>> {
+        Ok(self.leaves(ty)?.iter().map(|leaf| leaf.ty).collect())
+    }
+
+    fn registers(&mut self, ty: llvm::Type, name: Option<&str>) -> Lowered<Registers> {
+        Ok(self
+            .leaves(ty)?
+            .iter()
+            .map(|leaf| self.emit.function().add_register(leaf.ty, name.map(Box::from)))
+            .collect())
+    }
+
+    fn arbitrary(&mut self, ty: llvm::Type, source: Source, name: &str) -> Lowered<Values> {
+        Ok(self.leaves(ty)?.iter().map(|leaf| self.emit.nondet(source, name, leaf.ty)).collect())
+    }
+
+    fn scalar(&mut self, value: Value) -> Lowered<Operand> {
+        match self.operand(value)?[..] {
+            [only] => Ok(only),
+            _ => unsupported(format!("a value of the type `{}` in place of a scalar", value.ty())),
+        }
+    }
+
+    fn operand(&mut self, value: Value) -> Lowered<Values> {
+        if let Some(known) = self.values.get(&value) {
+            return Ok(known.clone());
+        }
+        if let Some(pointer) = self.address_of_variable(value) {
+            return Ok(smallvec![pointer]);
+        }
+        if self.depth > NESTING_LIMIT {
+            return unsupported("a deeply nested constant");
+        }
+        self.depth += 1;
+        let values = self.constant(value);
+        self.depth -= 1;
+        values
+    }
+
+    fn constant(&mut self, value: Value) -> Lowered<Values> {
+        let ty = value.ty();
+        let leaves = self.leaves(ty)?;
+        match value.kind() {
+            _ if leaves.is_empty() => Ok(Values::new()),
+            ValueKind::Number if !matches!(ty.kind(), TypeKind::Vector(..)) => {
+                let width = leaves::width(leaves[0].ty, self.emit.pointer_width);
+                Ok(smallvec![match value.as_unsigned() {
+                    Some(small) => Operand::int(width, small.into()),
+                    None => self.emit.constant(width, &value.bits(width)),
+                }])
+            }
+            ValueKind::Zero => Ok(leaves.iter().map(|leaf| zero(leaf.ty)).collect()),
+            ValueKind::Undefined => self.arbitrary(ty, Source::Uninitialized, "undefined"),
+            ValueKind::Aggregate => {
+                let mut values = Values::new();
+                for element in (0..).map_while(|index| value.element(index)) {
+                    values.extend(self.operand(element)?);
+                }
+                Ok(values)
+            }
+            ValueKind::Expression => self.compute(value),
+            ValueKind::Function | ValueKind::Variable | ValueKind::Alias => {
+                let (target, offset) = self.program.address_of(value)?;
+                Ok(smallvec![self.emit.at(target, offset as u64)])
+            }
+            ValueKind::BlockAddress => {
+                Ok(smallvec![self.emit.at(Operand::Null, value.addressed_block().number())])
+            }
+            ValueKind::Instruction | ValueKind::Argument => {
+                unsupported("a value that has no translation")
+            }
+            _ => unsupported(format!("the constant `{value}`")),
+        }
+    }
+
+    /// Applies `operation` to the first lanes of all operands, then to the second, and so on. A
+    /// scalar among vectors counts for every lane.
+    fn lanewise(
+        &mut self,
+        operands: impl IntoIterator<Item = Value>,
+        mut operation: impl FnMut(&mut Emitter<'_>, &[Operand]) -> Operand,
+    ) -> Lowered<Values> {
+        let operands = operands
+            .into_iter()
+            .map(|operand| self.operand(operand))
+            .collect::<Lowered<smallvec::SmallVec<[Values; 3]>>>()?;
+        let count = operands.iter().map(Values::len).max().unwrap_or(0);
+        Ok((0..count)
+            .map(|index| {
+                let lanes: Values = operands.iter().map(|values| lane(values, index)).collect();
+                operation(&mut self.emit, &lanes)
+            })
+            .collect())
+    }
+}
+
+/// One lane of a vector, or the scalar that stands for all of them.
+fn lane(values: &[Operand], index: usize) -> Operand {
+    values[index.min(values.len() - 1)]
+}

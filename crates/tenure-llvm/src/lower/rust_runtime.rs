@@ -1,0 +1,111 @@
+//! The parts of Rust's runtime that have a meaning of their own: allocation, panics and output.
+
+use smallvec::smallvec;
+use tenure_ir::{BinaryOp, Check, Comparison, Op, Operand, PointerQuery, Region, Terminator};
+
+use super::Lowering;
+use super::primitives::DEFAULT_ALIGNMENT;
+use crate::error::Lowered;
+use crate::leaves::Values;
+use crate::link::Resolution;
+use crate::llvm::Value;
+use crate::{Origin, rust};
+
+impl Lowering<'_, '_, '_> {
+    /// Translates the call, if it goes to the runtime.
+    pub(super) fn rust_runtime(
+        &mut self,
+        call: Value,
+        resolution: Resolution,
+    ) -> Lowered<Option<Values>> {
+        let symbol = call.callee().name();
+        let Some(path) = rust::demangle(&symbol)
+            .or_else(|| symbol.starts_with("__rust_").then(|| symbol.into_owned()))
+        else {
+            return Ok(None);
+        };
+        let is_prebuilt = match resolution {
+            Resolution::Missing => true,
+            Resolution::Defined(target) => {
+                self.program.linker.unit_of(target).origin == Origin::Precompiled
+            }
+            Resolution::Removed | Resolution::Havocked => return Ok(None),
+        };
+        if call.callee().has_attribute("noreturn")
+            && let Some(message) = rust::panic_message(call, &path, is_prebuilt)
+        {
+            return self.fail(call, Check::Panic, &message).map(Some);
+        }
+        if !is_prebuilt {
+            return Ok(None);
+        }
+        let arguments = call
+            .arguments()
+            .map(|argument| self.operand(argument))
+            .collect::<Lowered<Vec<_>>>()?
+            .concat();
+        let mut results = Values::new();
+        match (path.trim_start_matches("__rustc::"), &arguments[..]) {
+            ("__rust_alloc", &[size, align]) => results.push(self.rust_allocate(size, align)),
+            ("__rust_alloc_zeroed", &[size, align]) => {
+                results.push(self.rust_allocate(size, align));
+                self.emit.fill(results[0], Operand::int(8, 0), size);
+            }
+            ("__rust_dealloc", &[block, size, _]) => self.rust_free(block, size),
+            ("__rust_realloc", &[block, size, align, new_size]) => {
+                results.push(self.rust_allocate(new_size, align));
+                let kept = self.emit.choose(Comparison::UnsignedLess, size, new_size, true);
+                self.emit.copy(results[0], block, kept, true);
+                self.rust_free(block, size);
+            }
+            ("__rust_no_alloc_shim_is_unstable_v2", []) => {}
+            ("std::process::exit", _) => self.emit.end_with(Terminator::Halt),
+            ("std::io::stdio::_print" | "std::io::stdio::_eprint", _) => {
+                self.emit.effect(Op::ListAssumption(
+                    "formatting what is printed neither panics nor changes anything".into(),
+                ));
+            }
+            // Values are dropped only when a thread ends, and the main thread's need not be.
+            (path, _)
+                if path.starts_with("std::sys::thread_local::destructors")
+                    && path.ends_with("::register") => {}
+            (path, [])
+                if path.starts_with("std::sys::random")
+                    && path.ends_with("::hashmap_random_keys") =>
+            {
+                self.emit.effect(Op::ListAssumption(
+                    "hash maps use fixed keys, which fixes their order".into(),
+                ));
+                results = smallvec![Operand::int(64, 1), Operand::int(64, 2)];
+            }
+            _ => return Ok(None),
+        }
+        Ok(Some(results))
+    }
+
+    fn rust_allocate(&mut self, size: Operand, align: Operand) -> Operand {
+        let emit = &mut self.emit;
+        let block = emit.allocate(Region::Heap, size, DEFAULT_ALIGNMENT, None);
+        // The alignment is rarely a constant here, but it is one in each execution.
+        let (word, one, covered) =
+            (emit.word_type(), emit.word(1), emit.word(!(DEFAULT_ALIGNMENT - 1)));
+        let low_bits = emit.binary(BinaryOp::Sub, align, one);
+        let further_bits = emit.binary(BinaryOp::And, low_bits, covered);
+        let address = emit.convert(block, word);
+        let misalignment = emit.binary(BinaryOp::And, address, further_bits);
+        let is_aligned = emit.is_zero(misalignment);
+        emit.assume(is_aligned);
+        block
+    }
+
+    fn rust_free(&mut self, block: Operand, size: Operand) {
+        self.emit.effect(Op::Free(block));
+        let actual = self.emit.query(PointerQuery::ObjectSize, block);
+        let agrees = self.emit.equal(actual, size);
+        self.emit.assert(
+            agrees,
+            Check::InvalidFree,
+            "the block is freed with another size than it has",
+        );
+    }
+}

@@ -1,0 +1,122 @@
+//! Variadic arguments. The caller puts them all where the ABI puts those that do not fit in
+//! registers, and `va_start` says that the registers are used up.
+
+use tenure_ir::{Operand, Region, Type};
+
+use super::Lowering;
+use crate::error::{Lowered, unsupported};
+use crate::leaves::Values;
+use crate::llvm::{self, Value};
+
+/// The bytes of x86-64's register save area that hold the general registers, and all registers.
+const GENERAL_REGISTER_BYTES: u128 = 48;
+const ALL_REGISTER_BYTES: u128 = 176;
+
+/// The layout of `va_list`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum List {
+    /// Two offsets into the register save area, the next argument, and that area.
+    X86_64,
+    /// The next argument alone.
+    I386,
+}
+
+impl Lowering<'_, '_, '_> {
+    fn list(&self) -> Lowered<List> {
+        let triple = self.source.module().triple();
+        match (triple.split('-').next().unwrap_or_default(), self.emit.pointer_width) {
+            ("x86_64" | "", 64) if !triple.contains("windows") => Ok(List::X86_64),
+            ("i386" | "i486" | "i586" | "i686" | "", 32) => Ok(List::I386),
+            _ => unsupported(format!("variadic arguments on {triple}")),
+        }
+    }
+
+    /// The alignment and the size of the slot for an argument.
+    fn slot(&self, ty: llvm::Type, align: Option<u32>) -> (u64, u64) {
+        let word = u64::from(self.emit.pointer_width / 8);
+        let natural = u64::from(align.unwrap_or(self.layout.align(ty)));
+        let is_vector = ty.lane() != ty;
+        let align =
+            if word == 8 || (is_vector && natural >= 16) { natural.max(word) } else { word };
+        (align, self.layout.size(ty).next_multiple_of(word))
+    }
+
+    pub(super) fn lay_out_extra_arguments(
+        &mut self,
+        call: Value,
+        first: usize,
+    ) -> Lowered<Operand> {
+        let (mut size, mut area_align) = (0_u64, 16);
+        let mut slots = Vec::new();
+        for (index, argument) in call.arguments().enumerate().skip(first) {
+            let copied = call.parameter_type_attribute(index, "byval");
+            let (align, bytes) = self
+                .slot(copied.unwrap_or(argument.ty()), copied.and(call.parameter_alignment(index)));
+            size = size.next_multiple_of(align);
+            slots.push((argument, copied, size));
+            size += bytes;
+            area_align = area_align.max(align);
+        }
+        let size = self.emit.word(size);
+        let area = self.emit.allocate(Region::Stack, size, area_align, Some("variadic arguments"));
+        for (argument, copied, offset) in slots {
+            let (values, slot) = (self.operand(argument)?, self.emit.at(area, offset));
+            match copied {
+                Some(ty) => {
+                    let length = self.emit.word(self.layout.size(ty));
+                    self.emit.copy(slot, values[0], length, true);
+                }
+                None => self.write_memory(slot, argument.ty(), &values, 1)?,
+            }
+        }
+        Ok(area)
+    }
+
+    /// The place in a `va_list` that points to the next argument.
+    fn cursor(&mut self, list: Operand) -> Lowered<Operand> {
+        let offset = if self.list()? == List::X86_64 { 8 } else { 0 };
+        Ok(self.emit.at(list, offset))
+    }
+
+    pub(super) fn start_arguments(&mut self, list: Operand) -> Lowered<()> {
+        let Some(area) = self.extra_arguments else {
+            return unsupported("va_start in a function that is not variadic");
+        };
+        if self.list()? == List::X86_64 {
+            let fields = [
+                (0, Operand::int(32, GENERAL_REGISTER_BYTES)),
+                (4, Operand::int(32, ALL_REGISTER_BYTES)),
+                (16, Operand::Null),
+            ];
+            for (offset, value) in fields {
+                let field = self.emit.at(list, offset);
+                self.emit.store(value, field);
+            }
+        }
+        let cursor = self.cursor(list)?;
+        self.emit.store(area, cursor);
+        Ok(())
+    }
+
+    pub(super) fn copy_arguments(&mut self, to: Operand, from: Operand) -> Lowered<()> {
+        let size = self.emit.word(if self.list()? == List::X86_64 { 24 } else { 4 });
+        self.emit.copy(to, from, size, true);
+        Ok(())
+    }
+
+    /// The `va_arg` instruction. clang expands it itself.
+    pub(super) fn next_argument(&mut self, instruction: Value) -> Lowered<Values> {
+        let list = self.scalar(instruction.operand(0))?;
+        let cursor = self.cursor(list)?;
+        let mut slot = self.emit.load(Type::Pointer, cursor);
+        let (align, size) = self.slot(instruction.ty(), None);
+        if align > u64::from(self.emit.pointer_width / 8) {
+            let (beyond, mask) =
+                (self.emit.at(slot, align - 1), self.emit.word(align.wrapping_neg()));
+            slot = self.emit.mask_pointer(beyond, mask);
+        }
+        let next = self.emit.at(slot, size);
+        self.emit.store(next, cursor);
+        self.read_memory(slot, instruction.ty(), 1)
+    }
+}

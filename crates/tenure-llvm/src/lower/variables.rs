@@ -1,0 +1,364 @@
+//! Local variables: which live in registers, when the others exist, and what they are called.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
+use tenure_ir::{BinaryOp, Op, Operand, OverflowOp, Region, Register, Source, Type, ValueFormat};
+
+use super::{Lowering, Registers};
+use crate::error::{Lowered, unsupported};
+use crate::leaves::Values;
+use crate::llvm::{self, Block, DebugNode, Opcode, TypeKind, Value, ValueKind};
+use crate::{Origin, shapes};
+
+/// The most leaves of a variable that lives in registers.
+const PROMOTION_LIMIT: usize = 16;
+
+/// Where an `alloca` keeps its contents. Any other is one object for the whole call.
+enum Storage {
+    /// Its address is never taken.
+    Registers(Registers),
+    /// Each `lifetime.start` makes a new object, so that pointers to the last one dangle. The
+    /// register points to the current one.
+    Fresh(Register),
+}
+
+/// A variable as the source has it.
+#[derive(Clone)]
+struct Described {
+    name: Box<str>,
+    /// Only a scalar has one.
+    format: Option<ValueFormat>,
+}
+
+#[derive(Default)]
+pub(super) struct Variables {
+    storage: FxHashMap<Value, Storage>,
+    described: FxHashMap<Value, Option<Described>>,
+    with_lifetime: FxHashSet<Value>,
+    /// For each `stacksave` and each dynamic `alloca`, the object made since, or null.
+    made_since: Vec<(Value, Value, Register)>,
+}
+
+fn is_lifetime_marker(user: Value) -> bool {
+    user.calls("llvm.lifetime.")
+}
+
+/// The one type that an `alloca` is read and written as, if nothing else is done with it.
+fn access_type(alloca: Value) -> Option<llvm::Type> {
+    let mut common = None;
+    for user in alloca.users().filter(|&user| !is_lifetime_marker(user)) {
+        let ty = match user.opcode()? {
+            Opcode::LLVMLoad => user.ty(),
+            Opcode::LLVMStore if user.operand(0) != alloca => user.operand(0).ty(),
+            _ => return None,
+        };
+        if *common.get_or_insert(ty) != ty {
+            return None;
+        }
+    }
+    common.or(Some(alloca.allocated_type()))
+}
+
+/// Compilers name their own variables with these.
+fn is_artificial(name: &str) -> bool {
+    name.starts_with("__vla_expr")
+}
+
+fn describe(variable: DebugNode) -> Option<Described> {
+    let name = variable.name().filter(|name| !is_artificial(name))?;
+    Some(Described {
+        name: name.into(),
+        format: variable.base_type().and_then(shapes::value_format),
+    })
+}
+
+impl Lowering<'_, '_, '_> {
+    pub(super) fn find_variables(&mut self, order: &[Block]) {
+        let (mut allocas, mut saves) = (Vec::new(), Vec::new());
+        for instruction in order.iter().flat_map(|block| block.instructions()) {
+            match instruction.called_name().as_deref() {
+                None if instruction.is(Opcode::LLVMAlloca) => allocas.push(instruction),
+                Some("llvm.dbg.declare")
+                    if let Some((place, variable)) = instruction.debug_binding() =>
+                {
+                    self.variables.described.entry(place).or_insert_with(|| describe(variable));
+                    if self.origin != Origin::Rustc {
+                        variable
+                            .base_type()
+                            .into_iter()
+                            .for_each(|ty| self.program.shapes.learn(ty));
+                    }
+                }
+                Some(name) if name.starts_with("llvm.stacksave") => saves.push(instruction),
+                Some(name) if name.starts_with("llvm.lifetime.start") => {
+                    self.variables.with_lifetime.insert(instruction.operand(1));
+                }
+                _ => {}
+            }
+        }
+        for alloca in allocas {
+            if let Some(storage) = self.choose_storage(alloca) {
+                self.variables.storage.insert(alloca, storage);
+            } else if alloca.block() != order[0] || alloca.operand(0).as_unsigned().is_none() {
+                for &save in &saves {
+                    self.variables.made_since.push((
+                        save,
+                        alloca,
+                        self.emit.function().add_register(Type::Pointer, None),
+                    ));
+                }
+            }
+        }
+    }
+
+    fn choose_storage(&mut self, alloca: Value) -> Option<Storage> {
+        (alloca.operand(0).as_unsigned() == Some(1)).then_some(())?;
+        let name = self.name_of(alloca);
+        let fits = |&ty: &llvm::Type| {
+            self.layout.size(ty) <= self.layout.size(alloca.allocated_type())
+                && self.leaves(ty).is_ok_and(|leaves| leaves.len() <= PROMOTION_LIMIT)
+        };
+        if let Some(ty) = access_type(alloca).filter(fits) {
+            let registers = self.registers(ty, name.as_deref()).ok()?;
+            if alloca.name().starts_with("cleanup.dest.slot") {
+                self.selectors.extend(&registers);
+            }
+            return Some(Storage::Registers(registers));
+        }
+        // An optimiser computes addresses within a variable before its life starts.
+        let is_unoptimised = matches!(self.origin, Origin::Clang | Origin::Rustc | Origin::Models);
+        (is_unoptimised && self.variables.with_lifetime.contains(&alloca))
+            .then(|| Storage::Fresh(self.emit.function().add_register(Type::Pointer, None)))
+    }
+
+    fn name_of(&self, alloca: Value) -> Option<Box<str>> {
+        if let Some(Some(described)) = self.variables.described.get(&alloca) {
+            return Some(described.name.clone());
+        }
+        let name = alloca.name();
+        (!name.is_empty()).then(|| name.strip_suffix(".addr").unwrap_or(&name).into())
+    }
+
+    pub(super) fn alloca(&mut self, alloca: Value) -> Lowered<Values> {
+        match self.variables.storage.get(&alloca) {
+            Some(Storage::Registers(_)) => self.forget(alloca),
+            Some(Storage::Fresh(_)) => {}
+            None => {
+                let pointer = self.allocate(alloca)?;
+                for &(_, _, latest) in
+                    self.variables.made_since.iter().filter(|&&(_, made, _)| made == alloca)
+                {
+                    self.emit.assign(latest, pointer);
+                }
+                return Ok(smallvec![pointer]);
+            }
+        }
+        Ok(Values::new())
+    }
+
+    fn allocate(&mut self, alloca: Value) -> Lowered<Operand> {
+        let ty = alloca.allocated_type();
+        if !ty.is_sized() {
+            return unsupported(format!("a variable of the type `{ty}`"));
+        }
+        let mut size = self.emit.word(self.layout.size(ty));
+        let mut shape = self.program.shapes.of(ty, self.layout);
+        if alloca.operand(0).as_unsigned() != Some(1) {
+            let count = self.scalar(alloca.operand(0))?;
+            let count = self.emit.resize(count, self.emit.pointer_width, false);
+            let overflows = self.emit.overflows(OverflowOp::UnsignedMul, count, size);
+            self.emit.forbid(
+                overflows,
+                tenure_ir::Check::OutOfBounds,
+                "the array is larger than the address space",
+            );
+            size = self.emit.binary(BinaryOp::Mul, count, size);
+            shape =
+                shape.map(|element| self.program.shapes.open_array(element, self.layout.size(ty)));
+        }
+        let op = Op::Alloc {
+            region: Region::Stack,
+            size,
+            align: alloca.alignment().max(1).into(),
+            name: self.name_of(alloca),
+            shape,
+        };
+        Ok(self.emit.value(op, Type::Pointer))
+    }
+
+    /// The callee's own copy of a `byval` argument.
+    pub(super) fn copy_argument(
+        &mut self,
+        original: Operand,
+        ty: llvm::Type,
+        align: Option<u32>,
+        name: Option<Box<str>>,
+    ) -> Operand {
+        let size = self.emit.word(self.layout.size(ty));
+        let align = align.unwrap_or(1).max(self.layout.align(ty)).into();
+        let shape = self.program.shapes.of(ty, self.layout);
+        let copy = self
+            .emit
+            .value(Op::Alloc { region: Region::Stack, size, align, name, shape }, Type::Pointer);
+        self.emit.copy(copy, original, size, true);
+        copy
+    }
+
+    /// Gives a variable in registers a new arbitrary value.
+    fn forget(&mut self, alloca: Value) {
+        if let Some(Storage::Registers(registers)) = self.variables.storage.get(&alloca) {
+            let name = self.name_of(alloca).unwrap_or_default();
+            for &register in registers {
+                let ty = self.emit.type_of(register.into());
+                let arbitrary = self.emit.nondet(Source::Uninitialized, &name, ty);
+                self.emit.assign(register, arbitrary);
+            }
+        }
+    }
+
+    pub(super) fn address_of_variable(&mut self, value: Value) -> Option<Operand> {
+        match self.variables.storage.get(&value)? {
+            Storage::Fresh(current) => Some(self.emit.read(*current)),
+            Storage::Registers(_) => None,
+        }
+    }
+
+    pub(super) fn read_variable(&mut self, place: Value) -> Option<Values> {
+        let Storage::Registers(registers) = self.variables.storage.get(&place)? else {
+            return None;
+        };
+        Some(registers.iter().map(|&register| self.emit.read(register)).collect())
+    }
+
+    /// Returns whether `place` lives in registers.
+    pub(super) fn write_variable(&mut self, place: Value, values: &[Operand]) -> bool {
+        let Some(Storage::Registers(registers)) = self.variables.storage.get(&place) else {
+            return false;
+        };
+        registers
+            .iter()
+            .zip(values)
+            .for_each(|(&register, &value)| self.emit.assign(register, value));
+        true
+    }
+
+    fn description(&mut self, place: Value) -> Option<Described> {
+        if place.kind() == ValueKind::Variable {
+            return self
+                .variables
+                .described
+                .entry(place)
+                .or_insert_with(|| describe(place.debug_variable()?))
+                .clone();
+        }
+        self.variables.described.get(&place)?.clone()
+    }
+
+    /// How the source shows the variable that `value` is stored in, if it is stored at once.
+    pub(super) fn format_of_destination(&mut self, value: Value) -> Option<ValueFormat> {
+        let store =
+            value.users().find(|user| user.is(Opcode::LLVMStore) && user.operand(0) == value)?;
+        self.description(store.operand(1))?.format
+    }
+
+    /// Notes for traces that a scalar variable of the user's code was assigned.
+    pub(super) fn record_assignment(&mut self, place: Value, ty: llvm::Type, values: &[Operand]) {
+        if let Some(described) = self.description(place) {
+            self.bind(described, ty, values);
+        }
+    }
+
+    fn bind(&mut self, described: Described, ty: llvm::Type, values: &[Operand]) {
+        if let (Some(format), &[value]) = (described.format, values)
+            && (format == ValueFormat::Pointer) == (ty.kind() == TypeKind::Pointer)
+            && self.program.locations.is_user_code(self.location)
+        {
+            self.emit.effect(Op::Bind { variable: described.name, value, format });
+        }
+    }
+
+    /// `llvm.dbg.value`
+    pub(super) fn debug_value(&mut self, call: Value) {
+        if let Some((value, variable)) = call.debug_binding()
+            && let Some(described) = describe(variable)
+            && let Some(values) = self.values.get(&value).cloned()
+            && self.is_defined_before(value, call)
+        {
+            self.bind(described, value.ty(), &values);
+        }
+    }
+
+    /// LLVM does not ask that a value dominate the debug information that mentions it.
+    fn is_defined_before(&self, value: Value, user: Value) -> bool {
+        value.kind() == ValueKind::Argument || value.block() == user.block()
+    }
+
+    /// `llvm.dbg.declare`. clang leaves out the lifetime of a variable that follows a label, but its
+    /// value still becomes indeterminate each time that the declaration is reached.
+    pub(super) fn declare(&mut self, call: Value) {
+        if let Some((place, _)) = call.debug_binding()
+            && self.origin == Origin::Clang
+            && place.is(Opcode::LLVMAlloca)
+            && place.block() != call.block()
+            && !self.variables.with_lifetime.contains(&place)
+        {
+            self.forget(place);
+        }
+    }
+
+    pub(super) fn start_lifetime(&mut self, place: Value) -> Lowered<()> {
+        match self.variables.storage.get(&place) {
+            Some(Storage::Registers(_)) => self.forget(place),
+            Some(&Storage::Fresh(current)) => {
+                let pointer = self.allocate(place)?;
+                self.emit.assign(current, pointer);
+            }
+            None if place.is(Opcode::LLVMAlloca) => {
+                let pointer = self.scalar(place)?;
+                self.emit.effect(Op::BeginScope(pointer));
+                let length = self.emit.query(tenure_ir::PointerQuery::ObjectSize, pointer);
+                self.emit.effect(Op::Havoc { pointer, length });
+            }
+            None => {
+                let pointer = self.scalar(place)?;
+                self.emit.effect(Op::BeginScope(pointer));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn end_lifetime(&mut self, place: Value) -> Lowered<()> {
+        if !matches!(self.variables.storage.get(&place), Some(Storage::Registers(_))) {
+            let pointer = self.scalar(place)?;
+            self.emit.effect(Op::EndScope(pointer));
+        }
+        Ok(())
+    }
+
+    pub(super) fn save_stack(&mut self, call: Value) -> Values {
+        for &(_, _, latest) in self.variables.made_since.iter().filter(|&&(save, ..)| save == call)
+        {
+            self.emit.assign(latest, Operand::Null);
+        }
+        smallvec![Operand::Null]
+    }
+
+    /// Ends the variable-length arrays that were made since the matching `stacksave`.
+    pub(super) fn restore_stack(&mut self, token: Value) -> Lowered<()> {
+        let mut call = token;
+        if token.is(Opcode::LLVMLoad) && token.operand(0).is(Opcode::LLVMAlloca) {
+            let mut stores = token.operand(0).users().filter(|user| user.is(Opcode::LLVMStore));
+            if let (Some(only), None) = (stores.next(), stores.next()) {
+                call = only.operand(0);
+            }
+        }
+        if !call.calls("llvm.stacksave") {
+            return unsupported("restoring the stack to an unknown point");
+        }
+        for &(_, _, latest) in self.variables.made_since.iter().filter(|&&(save, ..)| save == call)
+        {
+            self.emit.effect(Op::EndScope(latest.into()));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,255 @@
+//! The module being built, and the list of what is left to translate.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tenure_ir::{Function, FunctionId, Global, GlobalId, Module, Operand, Origin, Type};
+
+use crate::error::{Lowered, unsupported};
+use crate::external::External;
+use crate::leaves::leaves;
+use crate::link::{Linker, Resolution};
+use crate::llvm::{self, Layout, Value};
+use crate::locations::Locations;
+use crate::shapes::Shapes;
+use crate::{Error, Options, Translation, lower, rust};
+
+/// The registers that a function takes and returns.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Signature {
+    pub(crate) parameters: Vec<Type>,
+    pub(crate) results: Vec<Type>,
+}
+
+impl Signature {
+    /// A variadic function takes one more pointer, to its extra arguments.
+    pub(crate) fn of(ty: llvm::Type, layout: Layout) -> Lowered<Self> {
+        let mut parameters = Vec::new();
+        for parameter in ty.parameters() {
+            parameters.extend(leaves(parameter, layout)?.iter().map(|leaf| leaf.ty));
+        }
+        parameters.extend(ty.is_variadic().then_some(Type::Pointer));
+        Ok(Self {
+            parameters,
+            results: leaves(ty.result(), layout)?.iter().map(|leaf| leaf.ty).collect(),
+        })
+    }
+}
+
+enum Task {
+    Body(Value, FunctionId),
+    Initializer(Value, GlobalId),
+}
+
+pub(crate) struct Program<'a> {
+    pub(crate) linker: Linker<'a>,
+    pub(crate) options: &'a Options,
+    pub(crate) module: Module,
+    pub(crate) locations: Locations<'a>,
+    pub(crate) shapes: Shapes,
+    pub(crate) externals: FxHashMap<External, FunctionId>,
+    /// The functions that stand for calls through pointers without a prototype.
+    pub(crate) dispatchers: Vec<(Signature, FunctionId)>,
+    pub(crate) variadic_functions: Vec<FunctionId>,
+    /// What could not be translated outside any function.
+    pub(crate) unsupported: Vec<String>,
+    assumptions: Vec<String>,
+    warnings: Vec<String>,
+    function_ids: FxHashMap<Value, FunctionId>,
+    global_ids: FxHashMap<Value, GlobalId>,
+    undefined_globals: FxHashMap<String, GlobalId>,
+    /// Each symbol in use, with how often it was asked for.
+    symbols: FxHashMap<String, u32>,
+    tasks: VecDeque<Task>,
+}
+
+impl<'a> Program<'a> {
+    pub(crate) fn new(linker: Linker<'a>, options: &'a Options) -> Self {
+        let pointer_bytes =
+            linker.units.first().map_or(8, |unit| unit.module.layout().pointer_bytes());
+        Self {
+            linker,
+            options,
+            module: Module::new(pointer_bytes * 8),
+            locations: Locations::new(&options.library_folders),
+            shapes: Shapes::default(),
+            externals: FxHashMap::default(),
+            dispatchers: Vec::new(),
+            variadic_functions: Vec::new(),
+            unsupported: Vec::new(),
+            assumptions: Vec::new(),
+            warnings: Vec::new(),
+            function_ids: FxHashMap::default(),
+            global_ids: FxHashMap::default(),
+            undefined_globals: FxHashMap::default(),
+            symbols: FxHashMap::default(),
+            tasks: VecDeque::new(),
+        }
+    }
+
+    pub(crate) fn translate(mut self) -> Result<Translation, Error> {
+        match &self.options.entry {
+            Some(entry) => self.module.entry = Some(self.build_start(entry)?),
+            None => self.add_everything(),
+        }
+        self.run_tasks();
+        self.define_dispatchers();
+        self.add_warnings();
+        let mut module = self.module;
+        module.files = self.locations.files;
+        module.locations = self.locations.table;
+        module.shapes = self.shapes.finish();
+        Ok(Translation { module, assumptions: self.assumptions, warnings: self.warnings })
+    }
+
+    fn add_everything(&mut self) {
+        for unit in self.linker.program_units() {
+            for symbol in unit.module.functions().chain(unit.module.variables()) {
+                let is_wanted = !symbol.is_declaration() && !symbol.name().starts_with("llvm.");
+                if is_wanted && let Err(fault) = self.address_of(symbol) {
+                    self.warnings.push(format!("`{}` is left out: {}", symbol.name(), fault.0));
+                }
+            }
+        }
+    }
+
+    fn add_warnings(&mut self) {
+        for unit in self.linker.program_units().filter(|unit| unit.module.has_inline_assembly()) {
+            self.warnings.push(format!(
+                "{} has assembly outside functions, and what that defines counts as undefined",
+                unit.name
+            ));
+        }
+        let havocked: FxHashSet<&str> =
+            self.externals.keys().map(|external| external.name.as_str()).collect();
+        for name in &self.options.havoc {
+            if !havocked.iter().any(|used| rust::path_ends_with(used, name)) {
+                self.warnings
+                    .push(format!("`{name}` is to be havocked, but the program never calls it"));
+            }
+        }
+    }
+
+    pub(crate) fn run_tasks(&mut self) {
+        while let Some(task) = self.tasks.pop_front() {
+            match task {
+                Task::Body(source, id) => {
+                    self.module.functions[id] =
+                        lower::lower(self, source, self.module.functions[id].name.clone())
+                }
+                Task::Initializer(source, id) => match self.initializer(source) {
+                    Ok(initializer) => self.module.globals[id].initializer = Some(initializer),
+                    Err(fault) => self.unsupported.push(format!(
+                        "{} in the initializer of `{}`",
+                        fault.0,
+                        source.name()
+                    )),
+                },
+            }
+        }
+    }
+
+    /// `name`, or if that is taken, `name` with a number.
+    pub(crate) fn fresh_symbol(&mut self, name: &str) -> String {
+        let base = if name.is_empty() { "unnamed" } else { name };
+        let mut symbol = base.to_owned();
+        while self.symbols.contains_key(&symbol) {
+            let count = self.symbols.entry(base.to_owned()).or_default();
+            *count += 1;
+            symbol = format!("{base}.{count}");
+        }
+        self.symbols.insert(symbol.clone(), 0);
+        symbol
+    }
+
+    /// A function without a body, under a symbol of its own.
+    pub(crate) fn declaration(
+        &mut self,
+        name: &str,
+        signature: &Signature,
+        origin: Origin,
+    ) -> Function {
+        let mut function = Function::new(self.fresh_symbol(name));
+        function.source_name = (function.name != name).then(|| name.to_owned());
+        function.origin = origin;
+        function.results.clone_from(&signature.results);
+        for &ty in &signature.parameters {
+            function.add_parameter(ty, None);
+        }
+        function
+    }
+
+    /// The translation of a definition, which is made later.
+    pub(crate) fn function_id(&mut self, definition: Value) -> FunctionId {
+        if let Some(&known) = self.function_ids.get(&definition) {
+            return known;
+        }
+        let symbol = self.fresh_symbol(&definition.name());
+        let id = self.module.functions.push(Function::new(symbol));
+        self.function_ids.insert(definition, id);
+        self.tasks.push_back(Task::Body(definition, id));
+        if definition.content_type().is_variadic() {
+            self.variadic_functions.push(id);
+        }
+        id
+    }
+
+    pub(crate) fn global_id(&mut self, definition: Value) -> GlobalId {
+        if let Some(&known) = self.global_ids.get(&definition) {
+            return known;
+        }
+        let id = self.add_global(definition);
+        self.global_ids.insert(definition, id);
+        self.tasks.push_back(Task::Initializer(definition, id));
+        id
+    }
+
+    /// A function or a variable that no input defines.
+    pub(crate) fn undefined(&mut self, symbol: Value, resolution: Resolution) -> Lowered<Operand> {
+        if resolution == Resolution::Missing && symbol.is_optional() {
+            return Ok(Operand::Null);
+        }
+        if symbol.kind() == llvm::ValueKind::Function {
+            let external = External::declared(symbol, resolution)?;
+            return Ok(Operand::Function(self.external_id(external)));
+        }
+        let name = symbol.name().into_owned();
+        if let Some(&known) = self.undefined_globals.get(&name) {
+            return Ok(Operand::Global(known));
+        }
+        if self.options.entry.is_some() {
+            if let Some(path) = rust::demangle(&name) {
+                return unsupported(format!(
+                    "the static `{path}`, whose definition is not available"
+                ));
+            }
+            if symbol.module().layout().size(symbol.content_type()) == 0 {
+                return unsupported(format!(
+                    "the variable `{name}`, which has neither a definition nor a size"
+                ));
+            }
+            self.assumptions.push(format!(
+                "the variable `{name}` has no definition and starts with an arbitrary value"
+            ));
+        }
+        let id = self.add_global(symbol);
+        self.undefined_globals.insert(name, id);
+        Ok(Operand::Global(id))
+    }
+
+    fn add_global(&mut self, variable: Value) -> GlobalId {
+        let (ty, layout) = (variable.content_type(), variable.module().layout());
+        let name = variable.name();
+        let symbol = self.fresh_symbol(&rust::demangle(&name).unwrap_or(name.into_owned()));
+        let align = if variable.alignment() == 0 { layout.align(ty) } else { variable.alignment() };
+        let mut global = Global::new(symbol, layout.size(ty), align.into());
+        global.constant = variable.is_constant_variable();
+        global.initializer = None;
+        global.shape = self.shapes.of(ty, layout);
+        if let Some(described) = variable.debug_variable() {
+            global.location = self.locations.of_declaration(described);
+            described.base_type().into_iter().for_each(|ty| self.shapes.learn(ty));
+        }
+        self.module.globals.push(global)
+    }
+}
