@@ -21,7 +21,9 @@
 
 mod bits;
 mod compute;
+mod congruence;
 mod float;
+mod lower;
 mod memory;
 mod model;
 mod op;
@@ -34,6 +36,7 @@ mod table;
 mod terms;
 
 pub use bits::Bits;
+pub use congruence::Lemma;
 pub use float::{FloatFormat, FloatOp, Rounding};
 pub use model::Model;
 pub use op::{Function, Op};

@@ -15,7 +15,7 @@ pub(crate) enum Symbol {
     Variable(Term),
 }
 
-type Key = SmallVec<[Bits; 2]>;
+pub(crate) type Key = SmallVec<[Bits; 2]>;
 
 /// Values for variables, functions, object bases, and the contents of memory and array
 /// variables. Whatever has not been assigned is zero.
@@ -65,8 +65,13 @@ impl Model {
         self.assign_entry(Symbol::ObjectBase(address.width()), key, address);
     }
 
-    pub(crate) fn assign_entry(&mut self, symbol: Symbol, key: Key, value: Bits) {
+    fn assign_entry(&mut self, symbol: Symbol, key: Key, value: Bits) {
         self.forget_results();
+        self.extend(symbol, key, value);
+    }
+
+    /// Sets an entry that no evaluated term has looked at, so that results stay valid.
+    pub(crate) fn extend(&mut self, symbol: Symbol, key: Key, value: Bits) {
         self.tables.entry(symbol).or_default().insert(key, value);
     }
 

@@ -1,1 +1,29 @@
 //! SMT solvers behind one trait.
+//!
+//! ```
+//! use tenure_rewrite::{Op, Sort, Terms};
+//! use tenure_solver::{Answer, Limit, Solver, Z3};
+//!
+//! let mut terms = Terms::new();
+//! let x = terms.fresh("x", Sort::BitVec(8));
+//! let square = terms.mul(x, x);
+//! let formulas = [terms.with_constant(Op::Eq, square, 49), terms.with_constant(Op::Ult, x, 16)];
+//!
+//! let Answer::Sat(mut model) = Z3::new().check(&mut terms, &formulas, &Limit::default())? else {
+//!     panic!("49 has a root");
+//! };
+//! assert_eq!(terms.evaluate(x, &mut model).to_u128(), Some(7));
+//! # Ok::<(), tenure_solver::Error>(())
+//! ```
+
+mod limit;
+mod refine;
+mod solver;
+mod translate;
+#[cfg(feature = "z3")]
+mod z3;
+
+#[cfg(feature = "z3")]
+pub use self::z3::Z3;
+pub use limit::Limit;
+pub use solver::{Answer, Error, Reason, Solver};

@@ -1,6 +1,8 @@
 //! IEEE 754 operations on bit patterns.
 
+mod circuit;
 mod concrete;
+mod parts;
 
 pub(crate) use concrete::compute;
 

@@ -15,6 +15,7 @@ mod slices;
 
 pub use catalog::Rule;
 pub use choice::Case;
+pub(crate) use slices::significant_bits;
 use smallvec::SmallVec;
 
 use crate::compute::compute;

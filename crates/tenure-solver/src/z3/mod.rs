@@ -1,0 +1,163 @@
+//! Z3, in this process.
+
+mod context;
+
+use context::{Context, Value};
+use rustc_hash::FxHashMap;
+use tenure_rewrite::{Sort, Term, Terms};
+use z3_sys::{Z3_ast, Z3_solver};
+
+use crate::refine::{Backend, Decision, Query, Refinement};
+use crate::translate::Translation;
+use crate::{Answer, Error, Limit, Reason, Solver};
+
+/// Z3's resource count for one conflict, roughly.
+const RESOURCES_PER_CONFLICT: u64 = 2_000;
+
+/// Z3, linked into this process. It starts on the first check that needs it.
+pub struct Z3 {
+    backend: Z3Backend,
+    refinement: Refinement,
+}
+
+impl Z3 {
+    /// A solver for few hard checks: each starts afresh, with all of Z3's preprocessing.
+    pub fn new() -> Self {
+        Self { backend: Z3Backend::new(false), refinement: Refinement::default() }
+    }
+
+    /// A solver for many easy checks that share terms: it keeps what it has translated and learnt.
+    pub fn incremental() -> Self {
+        Self { backend: Z3Backend::new(true), refinement: Refinement::default() }
+    }
+}
+
+impl Default for Z3 {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Solver for Z3 {
+    fn check(
+        &mut self,
+        terms: &mut Terms,
+        formulas: &[Term],
+        limit: &Limit,
+    ) -> Result<Answer, Error> {
+        self.refinement.check(&mut self.backend, terms, formulas, limit)
+    }
+}
+
+pub(crate) struct Z3Backend {
+    incremental: bool,
+    session: Option<Session>,
+}
+
+struct Session {
+    context: Context,
+    translation: Translation<Z3_ast>,
+    /// The incremental solver, and the literal that switches on each formula asserted in it.
+    shared: Option<Z3_solver>,
+    switches: FxHashMap<Term, Z3_ast>,
+}
+
+impl Z3Backend {
+    pub(crate) fn new(incremental: bool) -> Self {
+        Self { incremental, session: None }
+    }
+}
+
+impl Backend for Z3Backend {
+    fn is_incremental(&self) -> bool {
+        self.incremental
+    }
+
+    fn decide(
+        &mut self,
+        terms: &mut Terms,
+        query: &Query,
+        limit: &Limit,
+    ) -> Result<Decision, Error> {
+        let mut session = match self.session.take() {
+            Some(session) => session,
+            None => Session {
+                context: Context::new().ok_or_else(|| Error::Failed("Z3 did not start".into()))?,
+                translation: Translation::default(),
+                shared: None,
+                switches: FxHashMap::default(),
+            },
+        };
+        let decision = session.decide(terms, query, limit, self.incremental && !query.has_arrays);
+        // An interrupted context cannot be trusted to run again.
+        if limit.expired().is_none() {
+            self.session = Some(session);
+        }
+        Ok(decision.unwrap_or_else(Decision::Unknown))
+    }
+}
+
+impl Session {
+    fn decide(
+        &mut self,
+        terms: &mut Terms,
+        query: &Query,
+        limit: &Limit,
+        shared: bool,
+    ) -> Result<Decision, Reason> {
+        let existing = self.shared.filter(|_| shared);
+        let logic = (!query.has_arrays).then_some(c"QF_BV");
+        let solver = existing
+            .or_else(|| self.context.solver(logic))
+            .ok_or_else(|| self.context.last_error())?;
+        let decision = self.decide_with(solver, terms, query, limit, shared);
+        if shared {
+            self.shared = Some(solver);
+        } else {
+            self.context.release(solver);
+        }
+        decision
+    }
+
+    fn decide_with(
+        &mut self,
+        solver: Z3_solver,
+        terms: &mut Terms,
+        query: &Query,
+        limit: &Limit,
+        shared: bool,
+    ) -> Result<Decision, Reason> {
+        let Self { context, translation, switches, .. } = self;
+        let failed = || context.last_error();
+        let resources = limit
+            .effort
+            .map_or(0, |conflicts| conflicts.max(1).saturating_mul(RESOURCES_PER_CONFLICT));
+        let resources = Value::Number(resources.try_into().unwrap_or(0));
+        context
+            .configure(solver, &[(c"ctrl_c", Value::Flag(false)), (c"rlimit", resources)])
+            .ok_or_else(failed)?;
+
+        let mut assumptions = Vec::new();
+        for &formula in &query.formulas {
+            if let Some(&switch) = switches.get(&formula).filter(|_| shared) {
+                assumptions.push(switch);
+                continue;
+            }
+            let make = |terms: &Terms, term, args: &[Z3_ast]| {
+                context.term(terms, term, args).ok_or_else(failed)
+            };
+            let translated = translation.of(terms, formula, limit, make)?;
+            let switch =
+                shared.then(|| context.fresh(Sort::Bool).ok_or_else(failed)).transpose()?;
+            context.assert(solver, switch, translated).ok_or_else(failed)?;
+            switches.extend(switch.map(|switch| (formula, switch)));
+            assumptions.extend(switch);
+        }
+        if !context.check(solver, &assumptions, limit)? {
+            return Ok(Decision::Unsat);
+        }
+        let wanted =
+            query.unknowns.iter().map(|&term| Some((translation.get(term)?, terms.sort(term))));
+        context.values(solver, wanted).map(Decision::Sat).ok_or_else(failed)
+    }
+}
