@@ -124,8 +124,10 @@ fn run_esbmc(esbmc: &Path, program: &Program, solver: &str, limit: Duration) -> 
     command.arg(&program.path).args(ESBMC_CHECKS).args([solver, "--unwind", bound]);
     command.args(program.args().into_iter().filter(|arg| arg.starts_with("-D")));
     let run = measure(&mut command, limit)?;
-    let said = |text| run.stdout.contains(text) || run.stderr.contains(text);
-    ensure!(!said("unwinding assertion loop"), "the bound of {} is too small", program.name);
+    let printed = run.stdout + &run.stderr;
+    let said = |text| printed.contains(text);
+    let is_cut_off = |line: &str| line.contains("FAILED") && line.contains("unwinding assertion");
+    ensure!(!printed.lines().any(is_cut_off), "the bound of {} is too small", program.name);
     Ok(if run.timed_out {
         Attempt::TimedOut
     } else if said("VERIFICATION SUCCESSFUL") {
