@@ -1,11 +1,20 @@
 //! The bounded model checker.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use tenure_bmc::{Bmc, Options};
 use tenure_engine::Engine;
 use tenure_ir::Module;
 
 use crate::proof::Proof;
 
-pub(super) fn engine<'a>(_module: &'a Module, _proof: &Proof) -> Result<Box<dyn Engine + 'a>> {
-    bail!("this build has no bounded engine")
+pub(super) fn engine<'a>(module: &'a Module, proof: &Proof) -> Result<Box<dyn Engine + 'a>> {
+    Ok(Box::new(Bmc::new(module, options(proof))))
+}
+
+pub(crate) fn options(proof: &Proof) -> Options {
+    let mut options = Options::default();
+    options.checks = proof.checks;
+    options.unwind = proof.unwind;
+    options.loop_bounds = proof.loops.clone().into_iter().collect();
+    options
 }

@@ -1,0 +1,88 @@
+//! The engine and its replaceable parts.
+
+use tenure_engine::{Budget, Engine, Outcome};
+use tenure_ir::{Module, NoFacts, PointerFacts};
+use tenure_solver::{Solver, Z3};
+use tenure_vc::{MemoryModel, Options, Seam};
+
+use crate::search::Search;
+
+pub(crate) const NAME: &str = "bmc";
+
+/// What a solver is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// Many small queries that share most of their terms.
+    Paths,
+    /// A few queries that may be hard.
+    Checks,
+}
+
+pub(crate) type MakeSolver<'a> = dyn Fn(Purpose) -> Box<dyn Solver> + Send + Sync + 'a;
+type MakeMemory<'a> = dyn Fn() -> Box<dyn MemoryModel> + Send + Sync + 'a;
+
+/// Unrolls a valid module deeper and deeper, until the depth is shown to cover every execution, a
+/// counterexample has been run, or the budget is spent.
+pub struct Bmc<'a> {
+    pub(crate) module: &'a Module,
+    pub(crate) options: Options,
+    pub(crate) facts: &'a dyn PointerFacts,
+    pub(crate) solver: Box<MakeSolver<'a>>,
+    pub(crate) memory: Box<MakeMemory<'a>>,
+    pub(crate) rewriting: tenure_rewrite::Options,
+}
+
+impl<'a> Bmc<'a> {
+    /// The engine with Z3, the theory of memory and no facts.
+    pub fn new(module: &'a Module, options: Options) -> Self {
+        Self {
+            module,
+            options,
+            facts: &NoFacts,
+            solver: Box::new(|purpose| match purpose {
+                Purpose::Paths => Box::new(Z3::incremental()),
+                Purpose::Checks => Box::new(Z3::new()),
+            }),
+            memory: Box::new(|| Box::new(Seam::new(module.pointer_width))),
+            rewriting: tenure_rewrite::Options::default(),
+        }
+    }
+
+    /// Trusts what an analysis has proved.
+    #[must_use]
+    pub fn with_facts(self, facts: &'a dyn PointerFacts) -> Self {
+        Self { facts, ..self }
+    }
+
+    /// Takes its solvers from `make`.
+    #[must_use]
+    pub fn with_solver(self, make: impl Fn(Purpose) -> Box<dyn Solver> + Send + Sync + 'a) -> Self {
+        Self { solver: Box::new(make), ..self }
+    }
+
+    /// Takes its encoding of memory from `make`.
+    #[must_use]
+    pub fn with_memory_model(
+        self,
+        make: impl Fn() -> Box<dyn MemoryModel> + Send + Sync + 'a,
+    ) -> Self {
+        Self { memory: Box::new(make), ..self }
+    }
+
+    /// Switches some of the rewriter's techniques off, to measure them.
+    #[must_use]
+    pub fn with_rewriting(self, rewriting: tenure_rewrite::Options) -> Self {
+        Self { rewriting, ..self }
+    }
+}
+
+impl Engine for Bmc<'_> {
+    fn name(&self) -> &str {
+        NAME
+    }
+
+    fn verify(&self, budget: &Budget) -> Outcome {
+        Search::new(self, budget).run()
+    }
+}

@@ -1,0 +1,357 @@
+//! Deepens the encoding until it covers every execution or holds a counterexample.
+
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashSet;
+use tenure_borrow::Machine;
+use tenure_engine::{Budget, Check, Outcome, Place, Reason, Unknown, Violation};
+use tenure_rewrite::{Model, Term, Terms};
+use tenure_vc::{Encoder, Error, Obligation, ObligationKind, Vc};
+
+use crate::bmc::NAME;
+use crate::prover::{Finding, Prover};
+use crate::replay::ModelInputs;
+use crate::{Bmc, explain, vacuity};
+
+const FIRST_DEPTH: u32 = 2;
+/// With a bound from the user, shallow encodings are only worth trying up to this depth.
+const TRUSTED_DEPTH: u32 = 32;
+/// The least time for a question about an encoding that is known to be too shallow.
+const SHALLOW_PATIENCE: Duration = Duration::from_millis(100);
+/// Once the verdict is known, the least time to spend on listing more violations: at the same
+/// depth, and at greater ones.
+const LISTING_PATIENCE: Duration = Duration::from_secs(2);
+const DEEPENING_PATIENCE: Duration = Duration::from_millis(150);
+
+pub(crate) struct Search<'s, 'a> {
+    bmc: &'s Bmc<'a>,
+    budget: &'s Budget,
+    terms: Terms,
+    encoder: Encoder<'a>,
+    prover: Prover<'s>,
+    depth: u32,
+    violations: Vec<Violation>,
+    /// The checks and places that need no further counterexample.
+    settled: FxHashSet<(Check, Place)>,
+    /// When the first violation was run.
+    violated_at: Option<Duration>,
+    /// What rules out a proof, whatever else is found.
+    obstacle: Option<Unknown>,
+    /// How far the search has got.
+    progress: Unknown,
+    /// The shallowest encoding whose violations are undecided, with its depth.
+    postponed: Option<(Vc, u32)>,
+    encoding_time: Duration,
+}
+
+/// How a look for violations in one encoding ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Look {
+    Complete,
+    Unfinished,
+}
+
+fn is_open(obligation: &Obligation) -> bool {
+    matches!(obligation.kind, ObligationKind::Cutoff(cutoff) if !cutoff.is_final)
+}
+
+/// Whether it blocks a proof at every depth. So does any kind that is added later.
+fn is_obstacle(obligation: &Obligation) -> bool {
+    !is_open(obligation)
+        && !matches!(
+            obligation.kind,
+            ObligationKind::Violation(_) | ObligationKind::Approximation(_)
+        )
+}
+
+impl<'s, 'a> Search<'s, 'a> {
+    pub(crate) fn new(bmc: &'s Bmc<'a>, budget: &'s Budget) -> Self {
+        let encoder = Encoder::new(bmc.module, bmc.options.clone());
+        Self {
+            bmc,
+            budget,
+            terms: Terms::with_options(bmc.rewriting),
+            encoder: encoder.with_facts(bmc.facts).with_memory_model((bmc.memory)()),
+            prover: Prover::new(&bmc.solver, budget),
+            depth: bmc.options.unwind.unwrap_or(0).clamp(FIRST_DEPTH, TRUSTED_DEPTH),
+            violations: Vec::new(),
+            settled: FxHashSet::default(),
+            violated_at: None,
+            obstacle: None,
+            progress: Unknown::new(Reason::Timeout, "time ran out while unrolling the program"),
+            postponed: None,
+            encoding_time: Duration::ZERO,
+        }
+    }
+
+    pub(crate) fn run(mut self) -> Outcome {
+        let mut latest = Vc::default();
+        let (is_complete, is_proved) = loop {
+            match self.encode() {
+                Some(vc) => latest = vc,
+                None => break (false, false),
+            }
+            if self.is_deep_enough(&latest) {
+                let is_complete = self.conclude(&latest) == Look::Complete;
+                break (is_complete, is_complete && self.obstacle.is_none());
+            }
+            self.budget.set_interim(self.outcome(&latest, false));
+            if self.budget.is_spent() || self.depth == u32::MAX || self.has_listed_enough() {
+                break (false, false);
+            }
+            self.depth = self.depth.saturating_mul(2);
+        };
+        let mut outcome = self.outcome(&latest, is_proved);
+        if !self.violations.is_empty() && !is_complete {
+            outcome.notes.push("the search stopped early, so other checks may fail too".to_owned());
+        } else if self.violations.is_empty() && is_proved {
+            self.budget.set_interim(outcome.clone());
+            outcome.warnings = vacuity::warnings(
+                self.bmc.module,
+                self.bmc.options.checks,
+                &latest,
+                &mut self.terms,
+                &mut self.prover,
+            );
+        }
+        outcome
+    }
+
+    fn encode(&mut self) -> Option<Vc> {
+        let (started, asking) = (Instant::now(), self.prover.on_paths.time);
+        self.prover.stop_after = self.violated_at.map(|at| at * 3 + DEEPENING_PATIENCE * 2);
+        let encoded = self.encoder.encode(&mut self.terms, self.depth, &mut self.prover);
+        self.encoding_time += started.elapsed().saturating_sub(self.prover.on_paths.time - asking);
+        match &encoded {
+            Ok(_) => {}
+            Err(Error::Stopped(site)) => {
+                self.progress.place.get_or_insert(self.bmc.module.place([*site]));
+            }
+            Err(error) => self.obstacle = Some(Unknown::new(Reason::Internal, error.to_string())),
+        }
+        encoded.ok()
+    }
+
+    /// Whether no greater depth would add an execution. If one might, looks briefly for violations.
+    fn is_deep_enough(&mut self, vc: &Vc) -> bool {
+        let patience = SHALLOW_PATIENCE.max(self.prover.elapsed() / 2);
+        let mut open = self.first_reached(vc, is_open, Some(patience));
+        if matches!(open, Ok(None)) {
+            return true;
+        }
+        let look = self.look_for_violations(vc, Some(patience));
+        if open.is_err() && self.violations.is_empty() {
+            open = self.first_reached(vc, is_open, Some(patience * 8 + Duration::from_secs(2)));
+        }
+        let cutoff = match open {
+            Ok(None) => return true,
+            Ok(reached) => reached,
+            Err(()) => vc.obligations.iter().find(|obligation| is_open(obligation)),
+        };
+        if let Some(cutoff) =
+            cutoff.filter(|_| look == Look::Complete || self.progress.place.is_none())
+        {
+            self.progress = explain::progress(self.bmc.module, cutoff, look == Look::Complete);
+        }
+        if self.obstacle.is_none() {
+            let reached = self.first_reached(vc, is_obstacle, Some(patience));
+            self.obstacle =
+                reached.ok().flatten().map(|found| explain::obstacle(self.bmc.module, found));
+        }
+        self.revisit(vc, look);
+        false
+    }
+
+    /// A bug that is hard to find at a small depth is harder still at a great one. So when the
+    /// depth has grown far without an end, the small encoding gets more time.
+    fn revisit(&mut self, vc: &Vc, look: Look) {
+        let depth = self.depth;
+        self.postponed = match self.postponed.take() {
+            _ if look == Look::Complete => None,
+            Some((shallow, at)) if depth / at >= 8 && self.violations.is_empty() => {
+                let patience = self.prover.elapsed() * 2;
+                match self.look_for_violations(&shallow, Some(patience)) {
+                    Look::Complete => Some((vc.clone(), depth / 4)),
+                    Look::Unfinished => Some((shallow, at)),
+                }
+            }
+            earlier => earlier.or_else(|| Some((vc.clone(), depth))),
+        };
+    }
+
+    /// Decides an encoding that no greater depth would change.
+    fn conclude(&mut self, vc: &Vc) -> Look {
+        self.progress = explain::solving(vc);
+        self.budget.set_interim(self.outcome(vc, false));
+        let look = self.look_for_violations(vc, None);
+        if look == Look::Unfinished || !self.violations.is_empty() || self.obstacle.is_some() {
+            return look;
+        }
+        let blocked = self.first_reached(vc, is_obstacle, None);
+        match blocked
+            .and_then(|found| found.map_or_else(|| self.doubtful(vc), |found| Ok(Some(found))))
+        {
+            Ok(found) => {
+                self.obstacle = found.map(|found| explain::obstacle(self.bmc.module, found));
+                Look::Complete
+            }
+            Err(()) => Look::Unfinished,
+        }
+    }
+
+    /// An approximation after which a check can fail.
+    fn doubtful<'v>(&mut self, vc: &'v Vc) -> Result<Option<&'v Obligation>, ()> {
+        let is_approximation =
+            |found: &Obligation| matches!(found.kind, ObligationKind::Approximation(_));
+        let Some(approximation) = vc.obligations.iter().find(|found| is_approximation(found))
+        else {
+            return Ok(None);
+        };
+        let violation = self.any_of(vc, |found| matches!(found.kind, ObligationKind::Violation(_)));
+        let Some(mut model) = self.find(vc, violation, None)? else { return Ok(None) };
+        Ok(self.first_holding(vc, is_approximation, &mut model).or(Some(approximation)))
+    }
+
+    /// Finds and runs a counterexample for each check and place that has none yet.
+    fn look_for_violations(&mut self, vc: &Vc, patience: Option<Duration>) -> Look {
+        loop {
+            let listing = self
+                .violated_at
+                .map(|at| (at * 4 + LISTING_PATIENCE).saturating_sub(self.prover.elapsed()));
+            let formula = self.new_violation(vc);
+            match self.find(vc, formula, patience.into_iter().chain(listing).min()) {
+                Ok(Some(model)) => self.replay(vc, model),
+                Ok(None) => return Look::Complete,
+                Err(()) => return Look::Unfinished,
+            }
+            if self.budget.is_spent() {
+                return Look::Unfinished;
+            }
+        }
+    }
+
+    /// The condition that an execution's first violation is of a check and place not yet settled.
+    fn new_violation(&mut self, vc: &Vc) -> Term {
+        let mut formula = Term::FALSE;
+        for obligation in vc.obligations.iter().rev() {
+            let is_new = match obligation.kind {
+                ObligationKind::Violation(check) => {
+                    self.settled.is_empty()
+                        || !self
+                            .settled
+                            .contains(&(check, self.bmc.module.place([obligation.site])))
+                }
+                ObligationKind::Approximation(_) => false,
+                _ => continue,
+            };
+            formula = self.terms.ite(obligation.condition, self.terms.bool(is_new), formula);
+        }
+        formula
+    }
+
+    fn replay(&mut self, vc: &Vc, mut model: Model) {
+        let is_violation = |found: &Obligation| matches!(found.kind, ObligationKind::Violation(_));
+        let expected = self.first_holding(vc, is_violation, &mut model);
+        let mut inputs = ModelInputs::new(&mut self.encoder, &mut self.terms, vc, model);
+        let is_spent = || self.budget.is_spent();
+        let machine = Machine::new(self.bmc.module, &mut inputs).checks(self.bmc.options.checks);
+        let steps = vc.statistics.instructions.iter().map(|&(_, count)| count).sum::<u64>();
+        let ran =
+            machine.step_limit(steps.saturating_mul(1000) + 1_000_000).stop_when(&is_spent).run();
+
+        if let Some(violation) = ran.violation() {
+            self.violated_at.get_or_insert(self.prover.elapsed());
+            let key = |found: &Violation| (found.check, found.place.clone());
+            if !self.violations.iter().any(|known| key(known) == key(violation)) {
+                self.settled.insert(key(violation));
+                self.violations.push(violation.clone());
+                self.budget.set_interim(self.outcome(vc, false));
+            }
+        } else if self.budget.is_spent() {
+            self.obstacle =
+                Some(Unknown::new(Reason::Timeout, "time ran out while running a counterexample"));
+        } else {
+            self.obstacle = Some(explain::failed_replay(self.bmc.module, expected, &ran));
+        }
+        if let Some(&Obligation { kind: ObligationKind::Violation(check), site, .. }) = expected {
+            self.settled.insert((check, self.bmc.module.place([site])));
+        }
+    }
+
+    /// One of the chosen obligations that some execution reaches.
+    fn first_reached<'v>(
+        &mut self,
+        vc: &'v Vc,
+        chosen: fn(&Obligation) -> bool,
+        patience: Option<Duration>,
+    ) -> Result<Option<&'v Obligation>, ()> {
+        let formula = self.any_of(vc, chosen);
+        let Some(mut model) = self.find(vc, formula, patience)? else { return Ok(None) };
+        self.first_holding(vc, chosen, &mut model).map(Some).ok_or(())
+    }
+
+    fn any_of(&mut self, vc: &Vc, chosen: fn(&Obligation) -> bool) -> Term {
+        let conditions =
+            vc.obligations.iter().filter(|found| chosen(found)).map(|found| found.condition);
+        self.terms.any(conditions)
+    }
+
+    fn first_holding<'v>(
+        &self,
+        vc: &'v Vc,
+        chosen: fn(&Obligation) -> bool,
+        model: &mut Model,
+    ) -> Option<&'v Obligation> {
+        vc.obligations
+            .iter()
+            .find(|found| chosen(found) && self.terms.holds(found.condition, model))
+    }
+
+    /// A model, a proof that there is none, or no answer.
+    fn find(
+        &mut self,
+        vc: &Vc,
+        formula: Term,
+        patience: Option<Duration>,
+    ) -> Result<Option<Model>, ()> {
+        let message = match self.prover.find(&mut self.terms, vc, formula, patience) {
+            Finding::Possible(mut model) => {
+                if self.terms.holds(formula, &mut model) {
+                    return Ok(Some(model));
+                }
+                "the solver's model does not satisfy the formula".to_owned()
+            }
+            Finding::Impossible => return Ok(None),
+            Finding::Undecided => return Err(()),
+            Finding::Failed(message) => message,
+        };
+        self.obstacle.get_or_insert(Unknown::new(Reason::Solver, message));
+        Err(())
+    }
+
+    /// With a violation or an obstacle in hand, deepening gets only a share of the time.
+    fn has_listed_enough(&self) -> bool {
+        let elapsed = self.prover.elapsed();
+        match self.violated_at {
+            Some(at) => elapsed > at * 3 / 2 + DEEPENING_PATIENCE,
+            None => self.obstacle.is_some() && elapsed > LISTING_PATIENCE,
+        }
+    }
+
+    fn outcome(&self, vc: &Vc, is_proved: bool) -> Outcome {
+        let mut outcome = if !self.violations.is_empty() {
+            let mut violations = self.violations.clone();
+            violations.sort_by(|a, b| (&a.place, a.check).cmp(&(&b.place, b.check)));
+            Outcome::violated(NAME, violations)
+        } else if is_proved {
+            Outcome::verified(NAME)
+        } else {
+            Outcome::unknown(NAME, self.obstacle.clone().unwrap_or_else(|| self.progress.clone()))
+        };
+        outcome.checked = Some(vc.statistics.check_sites.max(self.violations.len()));
+        outcome.assumptions.clone_from(&vc.assumptions);
+        outcome.stats =
+            explain::statistics(self.bmc.module, vc, self.depth, self.encoding_time, &self.prover);
+        outcome
+    }
+}
