@@ -52,8 +52,9 @@ impl<'a> Input<'a> {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// Where execution starts. With `None`, every function of the inputs is translated, functions
-    /// without a body stay declarations, and the result has no start function.
+    /// Where execution starts. With `None`, every function of the program is translated,
+    /// library inputs are left out, functions without a body stay declarations, and
+    /// the result has no start function.
     pub entry: Option<String>,
     /// Functions that return anything and may overwrite what their arguments point to.
     pub havoc: Vec<String>,

@@ -55,7 +55,8 @@ pub struct Translation {
 /// options name an entry point or a stub that is not there.
 pub fn translate(inputs: &[Input<'_>], options: &Options) -> Result<Translation, Error> {
     let context = llvm::Context::new();
-    let units = load::load_all(&context, inputs)?;
+    let is_wanted = |input: &&Input<'_>| options.entry.is_some() || !input.origin.is_library();
+    let units = load::load_all(&context, inputs.iter().filter(is_wanted))?;
     let linker = link::Linker::new(&units, options)?;
     program::Program::new(linker, options).translate()
 }

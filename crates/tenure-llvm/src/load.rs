@@ -19,7 +19,10 @@ pub(crate) struct Unit {
     pub(crate) is_stub: bool,
 }
 
-pub(crate) fn load_all(context: &Context, inputs: &[Input<'_>]) -> Result<Vec<Unit>, Error> {
+pub(crate) fn load_all<'a>(
+    context: &Context,
+    inputs: impl Iterator<Item = &'a Input<'a>>,
+) -> Result<Vec<Unit>, Error> {
     let mut units: Vec<Unit> = Vec::new();
     for input in inputs {
         let module = if input.origin != Origin::Foreign && is_bitcode(&input.bytes) {

@@ -13,6 +13,8 @@ const LIBRARY_PREFIXES: &[&str] =
     &["/usr/include/", "/usr/lib/", "/usr/local/include/", "/rustc/", "/rust/deps/"];
 const LIBRARY_INFIXES: &[&str] =
     &["/.cargo/registry/", "/.cargo/git/", "/lib/rustlib/", "/lib/clang/"];
+/// What `tenure-compile` calls the folder of the files that it carries.
+const EMBEDDED_HEADERS: &str = "<tenure>";
 /// The deepest inlining that is followed.
 const INLINING_LIMIT: usize = 1024;
 
@@ -92,11 +94,16 @@ impl<'a> Locations<'a> {
         let (folder, name) = (Path::new(&file.0), file.1.strip_prefix("./").unwrap_or(&file.1));
         let full = folder.join(name);
         let text = full.to_string_lossy();
-        let is_library = LIBRARY_PREFIXES.iter().any(|prefix| text.starts_with(prefix))
+        let is_embedded = name.starts_with(EMBEDDED_HEADERS);
+        let is_library = is_embedded
+            || LIBRARY_PREFIXES.iter().any(|prefix| text.starts_with(prefix))
             || LIBRARY_INFIXES.iter().any(|infix| text.contains(infix))
             || self.library_folders.iter().any(|library| full.starts_with(library));
-        let path =
-            if folder == self.current_folder || folder == Path::new(".") { name } else { &text };
+        let path = if is_embedded || folder == self.current_folder || folder == Path::new(".") {
+            name
+        } else {
+            &text
+        };
         let source = SourceFile::new(path, is_library);
         let same = self.files.iter().find(|&(_, known)| *known == source).map(|(id, _)| id);
         let id = same.unwrap_or_else(|| self.files.push(source));

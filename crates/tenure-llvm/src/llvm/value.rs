@@ -103,6 +103,10 @@ impl Value {
         self.opcode() == Some(opcode)
     }
 
+    pub(crate) fn is_poison(self) -> bool {
+        unsafe { LLVMIsPoison(self.0) != 0 }
+    }
+
     /// One entry for each use.
     pub(crate) fn users(self) -> impl Iterator<Item = Value> {
         list(unsafe { LLVMGetFirstUse(self.0) }, LLVMGetNextUse)

@@ -271,6 +271,15 @@ impl Lowering<'_, '_, '_> {
                 }])
             }
             ValueKind::Zero => Ok(leaves.iter().map(|leaf| zero(leaf.ty)).collect()),
+            // Without an optimiser, poison is what is left of `1 / 0` or `1 << 40`.
+            ValueKind::Undefined
+                if self.origin == Origin::Foreign
+                    && value.is_poison()
+                    && matches!(ty.kind(), TypeKind::Int(_))
+                    && self.source.has_attribute("optnone") =>
+            {
+                unsupported("undefined arithmetic on constants, which the compiler folded away")
+            }
             ValueKind::Undefined => self.arbitrary(ty, Source::Uninitialized, "undefined"),
             ValueKind::Aggregate => {
                 let mut values = Values::new();
