@@ -18,6 +18,7 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
     let compiled = sources.compile(session)?;
     let data_model = compiled.first().map(|c| c.data_model);
     let mut warnings: Vec<_> = compiled.iter().flat_map(|c| c.warnings.clone()).collect();
+    let exempt: Vec<_> = compiled.iter().flat_map(|c| c.exemptions.clone()).collect();
 
     session.enter(Phase::Translate);
     let mut compiled = compiled.into_iter();
@@ -40,7 +41,8 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
     };
     inputs.push(Input::new("the C library", tenure_compile::models(data_model), Origin::Models));
 
-    let translation = tenure_llvm::translate(&inputs, &options(proof, scope))?;
+    let mut translation = tenure_llvm::translate(&inputs, &options(proof, scope))?;
+    exemptions::apply(&mut translation.module, &exempt);
     warnings.extend(translation.warnings);
     Ok(Program {
         code: Code::Ir(translation.module),

@@ -1,6 +1,7 @@
 //! From files to a program: one module for each kind of input.
 
 pub(crate) mod c;
+mod exemptions;
 mod llvm;
 
 use std::path::Path;
