@@ -54,6 +54,6 @@ pub use pointer_facts::{NoFacts, PointerFacts};
 pub use shape::{Field, Projection, Shape};
 pub use source::{Location, Place, SourceFile};
 pub use terminator::Terminator;
-pub use text::ParseError;
+pub use text::{Listing, ParseError};
 pub use validate::ValidationError;
 pub use violation::{Input, InputKind, Label, Step, Violation};

@@ -2,7 +2,7 @@
 
 use clap::Parser;
 
-use crate::commands::{completions, emit, import, verify};
+use crate::commands::{completions, emit, import, run, verify};
 use crate::exit::Exit;
 
 /// A verifier for C and Rust
@@ -12,6 +12,8 @@ pub(crate) enum Command {
     /// Verify one program, or every proof in tenure.toml
     #[command(after_help = AFTER_HELP)]
     Verify(verify::Args),
+    /// Run a program on the borrow-stack machine
+    Run(run::Args),
     /// Print an intermediate form of a program
     Emit(emit::Args),
     /// Translate the proofs of another verifier

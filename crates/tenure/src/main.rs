@@ -24,6 +24,7 @@ fn main() {
     let result = match cli::parse() {
         // Each proof has a process of its own, which is a stronger guard.
         Command::Verify(args) => commands::verify::run(args),
+        Command::Run(args) => guard::run(|| commands::run::run(args)),
         Command::Emit(args) => guard::run(|| commands::emit::run(args)),
         Command::Import(args) => commands::import::run(args),
         Command::Doctor => commands::doctor::run(),

@@ -28,7 +28,7 @@ const POLL_INTERVAL: u64 = 1024;
 /// A result whose error is the end of the execution.
 pub(crate) type Step<T = ()> = Result<T, Box<Outcome>>;
 
-/// Runs one execution of a module, which must be valid.
+/// Runs one execution of a module, which must pass [`Module::validate`].
 pub struct Machine<'a> {
     pub(crate) module: &'a Module,
     inputs: &'a mut dyn Inputs,

@@ -3,6 +3,7 @@
 mod borrows;
 mod history;
 mod names;
+mod steps;
 
 use tenure_ir::{Check, Label, Place, Region, Violation};
 

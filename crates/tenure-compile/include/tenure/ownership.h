@@ -9,6 +9,9 @@
 
 #define SET_SHADOW(pointer, value) __tenure_shadow_store(pointer, value)
 #define GET_SHADOW(pointer) __tenure_shadow_load(pointer)
+/* The spellings of the paper "Ownership in low-level intermediate representation". */
+#define set_shad SET_SHADOW
+#define get_shad GET_SHADOW
 
 /* Ownership. The macros assign to their pointer arguments, which must be variables. */
 
@@ -55,7 +58,7 @@
 #define BEGIN_UNIQUE(pointer) ((void)((pointer) = __tenure_begin_unique(pointer)))
 #define END_UNIQUE(pointer) ((void)((pointer) = __tenure_end_unique(pointer)))
 
-/* The cache is a word of ghost state that travels with the pointer. */
+/* The cache is a word of ghost state for the whole object, which travels with the right to use it. */
 #define SET_CACHE(pointer, value) ((void)((pointer) = __tenure_set_cache(pointer, value)))
 #define GET_CACHE(pointer, variable) ((void)((variable) = __tenure_get_cache(pointer)))
 

@@ -46,6 +46,8 @@ struct Pass<'f> {
     builder: Builder<'f>,
     /// The shadow of each of the original registers, unless it is always initialized.
     shadows: Vec<Option<Operand>>,
+    /// The variable whose scope has just begun. A havoc now stands for its missing initializer.
+    new_variable: Option<Operand>,
     pointer_width: u32,
     checks: Checks,
 }
@@ -71,7 +73,8 @@ fn instrument(function: &mut Function, is_entry: bool, pointer_width: u32, check
     let unreachable = function.blocks.ids().filter(|&block| cfg.position(block).is_none());
     let order: Vec<BlockId> = cfg.order().iter().copied().chain(unreachable).collect();
 
-    let mut pass = Pass { builder: Builder::new(function), shadows, pointer_width, checks };
+    let builder = Builder::new(function);
+    let mut pass = Pass { builder, shadows, new_variable: None, pointer_width, checks };
     let mut phis = Vec::new();
     for block in order {
         pass.builder.switch_to(block);
@@ -145,6 +148,13 @@ impl Pass<'_> {
     fn instruction(&mut self, Instruction { mut op, mut results, location }: Instruction) {
         self.builder.set_location(location);
         self.check_uses(&op);
+        self.new_variable = match op {
+            Op::BeginScope(pointer) => Some(pointer),
+            Op::Query(_, pointer) | Op::Havoc { pointer, .. } => {
+                self.new_variable.filter(|&variable| variable == pointer)
+            }
+            _ => None,
+        };
         if let Op::Call { arguments, .. } = &mut op {
             self.append_shadows(arguments);
             for index in 0..results.len() {
@@ -219,7 +229,9 @@ impl Pass<'_> {
             Op::Fill { pointer, byte, length, plane: Plane::Data } => {
                 fill(pointer, self.shadow(byte), length)
             }
-            Op::Havoc { pointer, length } => fill(pointer, initialized, length),
+            Op::Havoc { pointer, length } if self.new_variable.take().is_none() => {
+                fill(pointer, initialized, length)
+            }
             Op::Copy { to, from, length, plane: Plane::Data, .. } => {
                 Op::Copy { to, from, length, may_overlap: true, plane }
             }

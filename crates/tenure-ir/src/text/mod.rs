@@ -6,12 +6,14 @@ mod infer;
 mod instruction;
 mod items;
 mod lexer;
+mod listing;
 mod memory;
 mod print;
 mod print_instruction;
 mod spelling;
 
 use crate::Module;
+pub use listing::Listing;
 
 /// The longest text that is read, in bytes.
 const MAX_TEXT: usize = 1 << 30;

@@ -103,12 +103,13 @@ fn write_shape(out: &mut Formatter<'_>, shape: &Shape) -> fmt::Result {
 pub(super) struct Printer<'m> {
     pub(super) module: &'m Module,
     pub(super) function: &'m Function,
-    names: Vec<String>,
+    pub(super) names: Vec<String>,
+    pub(super) shows_locations: bool,
 }
 
 impl<'m> Printer<'m> {
-    fn new(module: &'m Module, function: &'m Function) -> Self {
-        Self { module, function, names: register_names(function) }
+    pub(super) fn new(module: &'m Module, function: &'m Function) -> Self {
+        Self { module, function, names: register_names(function), shows_locations: true }
     }
 
     pub(super) fn name(&self, register: Register) -> &str {
@@ -180,7 +181,7 @@ impl<'m> Printer<'m> {
         )
     }
 
-    fn terminator(&self, terminator: &Terminator) -> String {
+    pub(super) fn terminator(&self, terminator: &Terminator) -> String {
         match terminator {
             Terminator::Jump(target) => format!("br {}", label(*target)),
             Terminator::Branch(condition, then, otherwise) => {

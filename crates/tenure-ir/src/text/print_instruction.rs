@@ -37,7 +37,7 @@ impl Printer<'_> {
         let mut text = spell(op, show);
         if let (Op::Borrow { kind, lender, .. }, [borrower, successor]) = (op, &defined[..]) {
             let (word, lender) = (successor_word(*kind), show(*lender));
-            let at = self.module.located(*location);
+            let at = self.module.located(location.filter(|_| self.shows_locations));
             return writeln!(out, "  {borrower} = {text}\n  {successor} = {word} {lender}{at}");
         }
         let effect = op.memory_effect();
@@ -49,7 +49,7 @@ impl Printer<'_> {
             }
         }
         let equals = if defined.is_empty() { "" } else { " = " };
-        let at = self.module.located(*location);
+        let at = self.module.located(location.filter(|_| self.shows_locations));
         writeln!(out, "  {}{equals}{text}{}{at}", list(defined), attributes(op))
     }
 }

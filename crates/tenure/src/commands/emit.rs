@@ -35,7 +35,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
         terminal::warning(&warning.message);
     }
     let text = match args.form {
-        Form::Ir => format!("{:#?}\n", program.module()?),
+        Form::Ir => program.module()?.to_string(),
         form => bail!("this build cannot emit {form:?}"),
     };
     terminal::print(&text)?;

@@ -4,4 +4,5 @@ pub(crate) mod completions;
 pub(crate) mod doctor;
 pub(crate) mod emit;
 pub(crate) mod import;
+pub(crate) mod run;
 pub(crate) mod verify;

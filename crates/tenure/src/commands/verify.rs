@@ -105,6 +105,6 @@ fn verify_many(jobs: &[Job], args: &Args, options: &TextOptions) -> Result<Exit>
     Ok(if summary.has_errors() { Exit::BadInput } else { summary.verdict().into() })
 }
 
-fn source_text(path: &str) -> Option<String> {
+pub(super) fn source_text(path: &str) -> Option<String> {
     files::read_text(Path::new(path)).ok()
 }

@@ -3,12 +3,13 @@
 pub(crate) mod c;
 mod exemptions;
 mod llvm;
+mod osea;
 
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 use tenure_engine::Warning;
-use tenure_ir::Module;
+use tenure_ir::{Check, Checks, Module};
 
 use crate::files;
 use crate::proof::Proof;
@@ -78,13 +79,24 @@ impl Kind {
 }
 
 pub(crate) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Program> {
-    match Kind::of_proof(proof)? {
+    let mut program = match Kind::of_proof(proof)? {
         Kind::C | Kind::Llvm => llvm::load(proof, scope, session),
+        Kind::Osea => osea::load(proof, scope, session),
         kind => bail!("this build cannot read {kind:?} programs"),
+    }?;
+    if proof.checks.contains(Check::UninitializedRead) {
+        program.track_definedness(proof.checks);
     }
+    Ok(program)
 }
 
 impl Program {
+    fn track_definedness(&mut self, checks: Checks) {
+        match &mut self.code {
+            Code::Ir(module) => module.track_definedness(checks),
+        }
+    }
+
     /// The program as OSEA-IR, for the commands and engines that work on nothing else.
     pub(crate) fn module(&self) -> Result<&Module> {
         match &self.code {
