@@ -36,10 +36,11 @@ impl Vc {
         let (width, mut layout, mut objects) = (self.pointer_width, Layout::default(), Vec::new());
         for term in terms.cone(&[formula]) {
             let Some([number]) = terms.matches(term, Op::ObjectBase(width)) else { continue };
-            let (Some(id), strayed) = ObjectId::from_number(terms, number) else { continue };
+            let (Some(id), _) = ObjectId::from_number(terms, number) else { continue };
             objects.extend(self.extents.get(&id).map(|&extent| (id.address(terms, width), extent)));
-            if strayed {
-                let own = id.address(terms, width);
+            // Pointers that have strayed or have a tag use other numbers for the same object.
+            let own = id.address(terms, width);
+            if term != own {
                 layout.required.push(terms.eq(term, own));
             }
         }

@@ -16,6 +16,8 @@ pub struct Options {
     /// `FUNCTION.N` for the function's N-th loop from 0 in the order of their ends. `FUNCTION`
     /// alone names all of its loops and its recursion.
     pub loop_bounds: Vec<(String, u32)>,
+    /// Reads memory even where a pointer that an ownership instruction made has a cache.
+    pub ignore_caches: bool,
 }
 
 impl Options {

@@ -133,6 +133,8 @@ pub struct Statistics {
     pub check_sites: usize,
     /// The times that a check was met and shown to pass without a solver.
     pub checks_settled: u64,
+    /// The reads that a pointer's cache answered in place of memory.
+    pub cache_hits: u64,
     /// The instructions executed in each function that was called.
     pub instructions: Vec<(FunctionId, u64)>,
     /// The iterations unrolled for each loop that had any.

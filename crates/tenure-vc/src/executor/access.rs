@@ -5,10 +5,11 @@ use tenure_ir::{Check, Operand, Plane, Region, Type};
 use tenure_rewrite::{Range, Sort, Term, Terms};
 
 use super::object::Kind;
+use super::ownership::User;
 use super::pointer::Target;
 use super::{Ended, Executor, Flow};
 use crate::layout::NULL_PAGE;
-use crate::object_id::ObjectId;
+use crate::object_id::{ObjectId, Tag};
 use crate::{ChoiceKind, Inexpressible, Span};
 
 /// The checks that make an access invalid, in the order in which they apply.
@@ -33,6 +34,7 @@ struct Request {
 #[derive(Clone, Copy)]
 struct Landing {
     object: ObjectId,
+    tag: Tag,
     guard: Term,
     offset: Span,
 }
@@ -56,9 +58,14 @@ impl Executor<'_, '_> {
         let access = self.scalar_access(pointer, size, align, false, plane)?;
         let sort = if ty == Type::Pointer { self.sort(ty) } else { Sort::BitVec(size as u32 * 8) };
         let mut loaded = None;
-        for landing in access.landings.iter().rev() {
+        let users = self.users_of(&access, plane, Term::FALSE);
+        self.read_through(&users)?;
+        for (index, landing) in access.landings.iter().enumerate().rev() {
             let contents = self.plane(landing.object, plane)?;
-            let value = self.encoder.memory.read(self.terms, contents, landing.offset, sort);
+            let cached = users.get(index).and_then(|&user| self.cached_data(&users, user, sort));
+            let value = cached.unwrap_or_else(|| {
+                self.encoder.memory.read(self.terms, contents, landing.offset, sort)
+            });
             let value = self.state.facts.resolve(self.terms, value);
             loaded =
                 Some(loaded.map_or(value, |other| self.terms.ite(landing.guard, value, other)));
@@ -85,13 +92,27 @@ impl Executor<'_, '_> {
         plane: Plane,
     ) -> Flow {
         let ty = self.module.functions[self.frame.site.function].type_of(value);
+        let value = self.value(value);
+        self.store_term(value, ty, pointer, align, plane)
+    }
+
+    pub(super) fn store_term(
+        &mut self,
+        mut value: Term,
+        ty: Type,
+        pointer: Operand,
+        align: u64,
+        plane: Plane,
+    ) -> Flow {
         let size = ty.size(self.width);
         let access = self.scalar_access(pointer, size, align, true, plane)?;
-        let mut value = self.value(value);
+        value = self.state.facts.resolve(self.terms, value);
         if ty != Type::Pointer {
             let bits = self.bits(value);
             value = self.terms.resize(bits, size as u32 * 8);
         }
+        let users = self.users_of(&access, plane, Term::FALSE);
+        self.write_through(&users, Some(value))?;
         self.update(&access, plane, |executor, contents, landing| {
             Ok(executor.encoder.memory.write(executor.terms, contents, landing.offset, value))
         })
@@ -106,6 +127,8 @@ impl Executor<'_, '_> {
     ) -> Flow {
         let [pointer, byte, length] = [pointer, byte, length].map(|operand| self.value(operand));
         let access = self.access(Request { pointer, length, write: true, plane })?;
+        let users = self.users_of(&access, plane, Term::FALSE);
+        self.write_through(&users, None)?;
         self.update(&access, plane, |executor, contents, landing| {
             let memory = &mut executor.encoder.memory;
             let filled = memory.fill(executor.terms, contents, landing.offset, byte, access.length);
@@ -118,6 +141,8 @@ impl Executor<'_, '_> {
         let bytes = self.arbitrary_contents(self.frame.site, "havoc");
         self.choose(ChoiceKind::Havoc(bytes));
         let access = self.access(Request { pointer, length, write: true, plane })?;
+        let users = self.users_of(&access, plane, Term::FALSE);
+        self.write_through(&users, None)?;
         let from = (bytes, Span::constant(self.terms, self.width, 0));
         self.update(&access, plane, |executor, contents, landing| {
             let to = (contents, landing.offset);
@@ -140,6 +165,10 @@ impl Executor<'_, '_> {
         if !may_overlap && plane == Plane::Data && self.is_on(Check::OverlappingCopy) {
             self.forbid_overlap(&source, &destination)?;
         }
+        let readers = self.users_of(&source, plane, destination.excused);
+        self.read_through(&readers)?;
+        let writers = self.users_of(&destination, plane, source.excused);
+        self.write_through(&writers, None)?;
         let sources =
             source.landings.iter().map(|from| Ok((*from, self.plane(from.object, plane)?)));
         let sources = sources.collect::<Flow<Vec<_>>>()?;
@@ -211,7 +240,7 @@ impl Executor<'_, '_> {
         let never_dangles = self.encoder.facts.never_dangles(self.frame.site);
 
         let (mut failures, mut excused) = ([never; FAULTS.len()], never);
-        let mut candidates: SmallVec<[(ObjectId, Term, Term); 2]> = SmallVec::new();
+        let mut candidates: SmallVec<[User; 2]> = SmallVec::new();
         for target in self.targets(pointer)? {
             let (mut guard, mut possible) = (target.guard, touches != never);
             for (check, fault) in self.faults(target, length, write) {
@@ -231,8 +260,12 @@ impl Executor<'_, '_> {
                     guard = self.terms.and(guard, passes);
                 }
             }
-            candidates
-                .extend(target.object.filter(|_| possible).map(|id| (id, guard, target.offset)));
+            candidates.extend(target.object.filter(|_| possible).map(|object| User {
+                object,
+                tag: target.tag,
+                guard,
+                offset: target.offset,
+            }));
         }
         if plane == Plane::Data {
             self.note_check(Check::OutOfBounds);
@@ -247,22 +280,17 @@ impl Executor<'_, '_> {
     }
 
     /// Narrows the offsets and the length to what a valid access allows.
-    fn land(
-        &mut self,
-        candidates: &[(ObjectId, Term, Term)],
-        length: Term,
-        excused: Term,
-    ) -> Access {
+    fn land(&mut self, candidates: &[User], length: Term, excused: Term) -> Access {
         let mut length = self.span(length);
         let (mut landings, mut longest) = (SmallVec::<[Landing; 2]>::new(), 0);
-        for &(object, guard, offset) in candidates {
+        for &User { object, tag, guard, offset } in candidates {
             let size = self.span(self.objects[&object].extent.size).range.umax();
             let offset = self.span(offset);
             let Some(last) = size.checked_sub(length.range.umin().max(1)) else { continue };
             let inside = self.up_to(offset.range, last);
             if let (Some(range), Some(_)) = (inside, self.contents(object)) {
                 longest = longest.max(size - range.umin());
-                landings.push(Landing { object, guard, offset: Span { range, ..offset } });
+                landings.push(Landing { object, tag, guard, offset: Span { range, ..offset } });
             }
         }
         let is_total = self.terms.as_bool(excused) == Some(false);
@@ -272,6 +300,24 @@ impl Executor<'_, '_> {
         let fitting = self.up_to(length.range, longest);
         length.range = fitting.unwrap_or(length.range);
         Access { landings, excused, length }
+    }
+
+    /// One for each landing of an access that ownership concerns. It is `void` where it does nothing.
+    fn users_of(&mut self, access: &Access, plane: Plane, void: Term) -> Vec<User> {
+        if plane != Plane::Data || self.state.stacks.is_empty() {
+            return Vec::new();
+        }
+        let empty = self.is_zero(access.length.term);
+        let idle = self.terms.or(void, empty);
+        let acts = self.terms.not(idle);
+        let acts = self.decided(acts);
+        let users = access.landings.iter().map(|&Landing { object, tag, guard, offset }| User {
+            object,
+            tag,
+            guard: self.terms.and(guard, acts),
+            offset: offset.term,
+        });
+        users.collect()
     }
 
     fn up_to(&self, range: Range, most: u128) -> Option<Range> {
@@ -402,7 +448,7 @@ impl Executor<'_, '_> {
     }
 
     /// The value of type `ty` that loaded bytes stand for.
-    fn decode(&mut self, loaded: Term, ty: Type) -> Term {
+    pub(super) fn decode(&mut self, loaded: Term, ty: Type) -> Term {
         match ty {
             Type::Pointer => self.recover_objects(loaded),
             Type::Int(width) => {

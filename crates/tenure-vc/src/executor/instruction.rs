@@ -65,7 +65,7 @@ impl<'a> Executor<'_, 'a> {
             Op::Accessible { pointer, length, write } => self.accessible(pointer, length, write)?,
             Op::Alloc { region, size, align, .. } => self.allocate(region, size, align)?,
             Op::Load { pointer, align, plane } => self.load(pointer, ty, align, plane)?,
-            _ => return Err(self.unknown_instruction(op)),
+            _ => self.evaluate_ownership(op, ty)?,
         })
     }
 
@@ -94,11 +94,11 @@ impl<'a> Executor<'_, 'a> {
                 }
                 Ok(())
             }
-            ref op => Err(self.unknown_instruction(op)),
+            ref op => self.perform_ownership(op, &instruction.results),
         }
     }
 
-    fn unknown_instruction(&mut self, op: &Op) -> super::Ended {
+    pub(super) fn unknown_instruction(&mut self, op: &Op) -> super::Ended {
         match op {
             Op::Unsupported(what) => self.unsupported(&**what),
             _ => self.unsupported("an instruction that the bounded encoder does not know"),

@@ -4,6 +4,7 @@ use tenure_ir::Region;
 use tenure_rewrite::{Term, Terms};
 
 use super::object::{Contents, Kind};
+use super::ownership::Stack;
 use super::{Ended, Executor, Flow, Path};
 use crate::facts::Facts;
 use crate::object_id::ObjectId;
@@ -70,6 +71,12 @@ impl Executor<'_, '_> {
                 (a, b) => a.or(b),
             };
             then.state.objects.set(key, contents);
+        }
+        for (key, a, b) in then.state.stacks.differences(&mut otherwise.state.stacks) {
+            let mut choose = |terms: &mut Terms, a, b| chooser.choose(terms, a, b);
+            let stack =
+                Stack::join(self.terms, selector, [a.as_deref(), b.as_deref()], &mut choose);
+            then.state.stacks.set(key, Some(stack.into()));
         }
         then.state.guard = guard;
         then.state.facts = chooser.joined;

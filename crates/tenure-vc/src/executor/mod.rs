@@ -11,6 +11,7 @@ mod instruction;
 mod join;
 mod leak;
 mod object;
+mod ownership;
 mod pointer;
 mod scalar;
 
@@ -21,6 +22,7 @@ use tenure_rewrite::{Sort, Term, Terms};
 
 use self::call::Frame;
 use self::object::{Contents, Object};
+use self::ownership::{Registries, Stacks};
 use crate::facts::Facts;
 use crate::guard::{Guard, Guards};
 use crate::object_id::ObjectId;
@@ -36,6 +38,7 @@ struct State {
     facts: Facts,
     /// Globals that are absent are unchanged. Any other object that is absent has ended.
     objects: PersistentMap<Contents>,
+    stacks: Stacks,
 }
 
 /// A state on its way to a block or back to a caller, with the values that it brings.
@@ -66,6 +69,7 @@ pub(crate) struct Executor<'e, 'a> {
     activations: Vec<Vec<usize>>,
     objects: FxHashMap<ObjectId, Object>,
     allocations: u32,
+    registries: Registries,
     applications: FxHashMap<&'a str, Vec<instruction::Application>>,
     /// For each site, one bit for each check met there.
     checks_met: FxHashMap<Site, u64>,
@@ -77,7 +81,12 @@ pub(crate) struct Executor<'e, 'a> {
 
 impl Default for State {
     fn default() -> Self {
-        Self { guard: Guard::TRUE, facts: Facts::default(), objects: PersistentMap::default() }
+        Self {
+            guard: Guard::TRUE,
+            facts: Facts::default(),
+            objects: PersistentMap::default(),
+            stacks: Stacks::default(),
+        }
     }
 }
 
@@ -108,6 +117,7 @@ impl<'e, 'a> Executor<'e, 'a> {
                 .collect(),
             objects: FxHashMap::default(),
             allocations: 0,
+            registries: Registries::default(),
             applications: FxHashMap::default(),
             checks_met: FxHashMap::default(),
             assumptions_listed: FxHashSet::default(),

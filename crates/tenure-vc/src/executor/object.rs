@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use tenure_ir::{Check, FunctionId, GlobalId, Id, Initializer, Operand, Region, Site};
 use tenure_rewrite::{Sort, Term};
 
+use super::ownership::User;
 use super::pointer::Target;
 use super::{Executor, Flow};
 use crate::layout::Extent;
@@ -108,6 +109,7 @@ impl Executor<'_, '_> {
         let pointer = self.value(pointer);
         let never_dangles = self.encoder.facts.never_dangles(self.frame.site);
         let (mut invalid, mut again, mut freed) = (Vec::new(), Vec::new(), Vec::new());
+        let mut users = Vec::new();
         for target in self.targets(pointer)? {
             let at_start = self.is_zero(target.offset);
             let inside = self.terms.not(at_start);
@@ -120,6 +122,15 @@ impl Executor<'_, '_> {
                     let ended = self.terms.not(live);
                     again.extend((!never_dangles).then(|| self.terms.and(frees, ended)));
                     freed.push((id, frees));
+                    if self.state.stacks.get(id.key()).is_some() {
+                        let guard = self.terms.and(frees, live);
+                        users.push(User {
+                            object: id,
+                            tag: target.tag,
+                            guard,
+                            offset: target.offset,
+                        });
+                    }
                 }
                 _ => invalid.push(target.guard),
             }
@@ -131,6 +142,7 @@ impl Executor<'_, '_> {
                 self.forbid(check, fails)?;
             }
         }
+        self.free_through(&users)?;
         for (id, frees) in freed {
             self.set_live(id, frees, false);
         }

@@ -7,7 +7,7 @@ use tenure_rewrite::Term;
 use super::object::Kind;
 use super::{Ended, Executor, Flow};
 use crate::layout::NULL_PAGE;
-use crate::object_id::ObjectId;
+use crate::object_id::{ObjectId, Tag};
 
 /// One of a pointer's exclusive cases.
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +15,7 @@ pub(super) struct Target {
     /// A wild pointer has none.
     pub(super) object: Option<ObjectId>,
     pub(super) strayed: bool,
+    pub(super) tag: Tag,
     pub(super) guard: Term,
     pub(super) offset: Term,
 }
@@ -32,7 +33,8 @@ impl Executor<'_, '_> {
             }
             let (object, strayed) = ObjectId::from_number(self.terms, case.object);
             let offset = self.state.facts.resolve(self.terms, case.offset);
-            let target = Target { object, strayed, guard: case.guard, offset };
+            let tag = Tag::from_number(self.terms, case.object);
+            let target = Target { object, strayed, tag, guard: case.guard, offset };
             if decided == Some(true) {
                 targets = Targets::from_slice(&[target]);
                 break;
@@ -84,7 +86,13 @@ impl Executor<'_, '_> {
         self.step(pointer, one, offset, wrapping)
     }
 
-    fn step(&mut self, pointer: Term, index: Term, scale: i64, wrapping: bool) -> Flow<Term> {
+    pub(super) fn step(
+        &mut self,
+        pointer: Term,
+        index: Term,
+        scale: i64,
+        wrapping: bool,
+    ) -> Flow<Term> {
         let factor = self.signed_word(scale);
         let distance = self.terms.mul(index, factor);
         let moved = self.terms.pointer_add(pointer, distance);
@@ -115,7 +123,9 @@ impl Executor<'_, '_> {
         let real: Targets = targets.into_iter().filter(|target| target.object.is_some()).collect();
         let strayed = self.by_target(&real, |executor, target| {
             let offset = executor.terms.add(target.offset, distance);
-            target.object.map_or(moved, |object| object.pointer(executor.terms, offset, true))
+            target.object.map_or(moved, |object| {
+                object.tagged_pointer(executor.terms, target.tag, offset, true)
+            })
         })?;
         Ok(self.terms.ite(strays, strayed, moved))
     }

@@ -6,6 +6,7 @@ use tenure_engine::Engine;
 use tenure_ir::Module;
 
 use crate::proof::Proof;
+use crate::settings::Ownership;
 
 pub(super) fn engine<'a>(module: &'a Module, proof: &Proof) -> Result<Box<dyn Engine + 'a>> {
     Ok(Box::new(Bmc::new(module, options(proof))))
@@ -15,6 +16,7 @@ pub(crate) fn options(proof: &Proof) -> Options {
     let mut options = Options::default();
     options.checks = proof.checks;
     options.unwind = proof.unwind;
+    options.ignore_caches = proof.ownership == Ownership::Off;
     options.loop_bounds = proof.loops.clone().into_iter().collect();
     options
 }
