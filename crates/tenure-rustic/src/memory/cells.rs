@@ -1,0 +1,128 @@
+//! Groups the places that hold pointers into cells, each of which gets one kind.
+//!
+//! Two places are in one cell if they overlap, or if one load or store may use either.
+
+use rustc_hash::FxHashMap;
+use tenure_ir::{Id, Module, Table};
+
+use super::place::{Footprint, Place};
+use super::points_to::PointsTo;
+use crate::id::{BodyId, CellId, ObjectId, Set, Value};
+use crate::kind::{Cause, Kind, Reason, Typed};
+use crate::program::{Program, Step};
+
+#[derive(Debug, Default)]
+pub(crate) struct Cells {
+    /// The least kind that the layout of memory allows each cell.
+    pub(crate) floors: Table<CellId, Typed>,
+    /// The cells whose pointers may be read again. A store to another keeps no pointer.
+    pub(crate) read: Set<CellId>,
+    pub(crate) slots: Table<ObjectId, Vec<(Footprint, CellId)>>,
+    by_address: FxHashMap<(BodyId, Value), CellId>,
+    parents: Table<CellId, CellId>,
+}
+
+impl Cells {
+    pub(crate) fn group(module: &Module, program: &Program, points_to: &PointsTo) -> Self {
+        let slots = points_to.contents.ids().map(|_| Vec::new()).collect();
+        let mut cells = Self { slots, ..Self::default() };
+        for (id, body) in program.bodies.iter() {
+            for located in &body.steps {
+                if let Step::Load { pointer, .. } | Step::Store { pointer, .. } = located.step {
+                    let cell = cells.fresh();
+                    for place in points_to.places_of(id, pointer) {
+                        cells.add(place.footprint(Some(program.pointer_size)), cell);
+                    }
+                    cells.by_address.insert((id, pointer), cell);
+                }
+            }
+        }
+        for cell in cells.parents.ids() {
+            cells.parents[cell] = cells.find(cell);
+        }
+        let slots = cells.slots.values_mut().flatten().map(|(_, cell)| cell);
+        slots.chain(cells.by_address.values_mut()).for_each(|cell| *cell = cells.parents[*cell]);
+        cells.set_floors(module, program, points_to);
+        cells
+    }
+
+    /// The cell that a load or store of a pointer uses.
+    pub(crate) fn at(&self, body: BodyId, address: Value) -> CellId {
+        self.by_address[&(body, address)]
+    }
+
+    pub(crate) fn within(&self, footprint: Footprint) -> impl Iterator<Item = CellId> {
+        let slots = self.slots[footprint.place.object].iter();
+        slots.filter(move |(slot, _)| slot.overlaps(footprint)).map(|&(_, cell)| cell)
+    }
+
+    fn fresh(&mut self) -> CellId {
+        let cell = self.floors.push(Typed::plain(Kind::Unique));
+        self.parents.push(cell)
+    }
+
+    fn find(&mut self, mut cell: CellId) -> CellId {
+        while self.parents[cell] != cell {
+            self.parents[cell] = self.parents[self.parents[cell]];
+            cell = self.parents[cell];
+        }
+        cell
+    }
+
+    fn add(&mut self, footprint: Footprint, cell: CellId) {
+        for other in self.within(footprint).collect::<Vec<_>>() {
+            let (a, b) = (self.find(cell), self.find(other));
+            self.parents[a.max(b)] = a.min(b);
+        }
+        let slots = &mut self.slots[footprint.place.object];
+        if slots.iter().all(|(slot, _)| *slot != footprint) {
+            slots.push((footprint, cell));
+        }
+    }
+
+    /// Marks the cells that a copy or an initializer fills, or that a copy reads.
+    fn share(&mut self, footprint: Footprint, cause: Cause) {
+        for cell in self.within(footprint).collect::<Vec<_>>() {
+            self.floors[cell].raise(Typed::because(Kind::Shared, cause));
+            self.read.insert(cell);
+        }
+    }
+
+    fn set_floors(&mut self, module: &Module, program: &Program, points_to: &PointsTo) {
+        let size = program.pointer_size;
+        for (id, global) in module.globals.iter() {
+            for stored in global.initializer.iter().flat_map(|found| &found.pointers) {
+                let place = Place::at(ObjectId::from_index(id.index()), stored.offset as i64);
+                self.share(place.footprint(Some(size)), Cause::new(Reason::Global, None));
+            }
+        }
+        for object in points_to.foreign.iter() {
+            self.read.add_all(&self.slots[object].iter().map(|&(_, cell)| cell).collect());
+        }
+        for (id, body) in program.bodies.iter() {
+            for located in &body.steps {
+                match located.step {
+                    Step::Load { pointer, .. } => {
+                        let cell = self.at(id, pointer);
+                        self.read.insert(cell);
+                        let mut places = points_to.places_of(id, pointer);
+                        if places
+                            .any(|place| points_to.is_garbled(place.footprint(Some(size)), size))
+                        {
+                            let cause = Cause::new(Reason::Overlaid, located.site);
+                            self.floors[cell].raise(Typed::because(Kind::Unsafe, cause));
+                        }
+                    }
+                    Step::Copy { to, from, size } => {
+                        let cause = Cause::new(Reason::Copied, located.site);
+                        for pointer in [to, from] {
+                            let places = points_to.places_of(id, pointer);
+                            places.for_each(|place| self.share(place.footprint(size), cause));
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,310 @@
+//! Which places each pointer may point to: an inclusion-based analysis that follows offsets.
+//!
+//! Integers are not followed. An object is *exposed* once its address may be in an integer, and a
+//! pointer made from an integer, or read from bytes that may be no whole pointer, may point to any
+//! exposed object.
+
+use rustc_hash::FxHashMap;
+use tenure_ir::{Id, Module, Table};
+
+use super::objects::Objects;
+use super::place::{Footprint, Place};
+use crate::id::{BodyId, ObjectId, PlaceId, Set, Value};
+use crate::program::{Body, Definition, Effect, Program, Step};
+use crate::{Error, Options};
+
+/// The most places and footprints in one object. Further ones stand for all of it.
+const MAX_PER_OBJECT: usize = 1024;
+
+#[derive(Debug, Default)]
+pub(crate) struct PointsTo {
+    pub(crate) places: Table<PlaceId, Place>,
+    pub(crate) ids: FxHashMap<Place, PlaceId>,
+    pub(crate) targets: Table<BodyId, Table<Value, Set<PlaceId>>>,
+    pub(crate) contents: Table<ObjectId, Contents>,
+    pub(crate) exposed: Set<ObjectId>,
+    pub(crate) foreign: Set<ObjectId>,
+    /// Whether any pointer may be made from an integer.
+    pub(crate) forges: bool,
+}
+
+/// What is written to one object.
+#[derive(Debug, Default)]
+pub(crate) struct Contents {
+    pub(crate) pointers: Vec<(Footprint, Set<PlaceId>)>,
+    pub(crate) integers: Vec<Footprint>,
+    places: usize,
+}
+
+struct Solver<'a> {
+    module: &'a Module,
+    program: &'a Program,
+    objects: &'a Objects,
+    found: PointsTo,
+    changed: bool,
+}
+
+impl PointsTo {
+    pub(crate) fn solve(
+        module: &Module,
+        program: &Program,
+        objects: &Objects,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let empty = |body: &Body| body.values.ids().map(|_| Set::default()).collect();
+        let found = Self {
+            targets: program.bodies.values().map(empty).collect(),
+            contents: objects.storage.ids().map(|_| Contents::default()).collect(),
+            foreign: objects.foreign.clone(),
+            ..Self::default()
+        };
+        let mut solver = Solver { module, program, objects, found, changed: true };
+        solver.seed();
+        while std::mem::take(&mut solver.changed) {
+            for (id, body) in program.bodies.iter() {
+                options.check_deadline()?;
+                solver.visit(id, body);
+            }
+        }
+        Ok(solver.found)
+    }
+
+    pub(crate) fn places_of(&self, body: BodyId, value: Value) -> impl Iterator<Item = Place> {
+        self.targets[body][value].iter().map(|id| self.places[id])
+    }
+
+    pub(crate) fn objects_of(&self, places: &Set<PlaceId>) -> Set<ObjectId> {
+        places.iter().map(|id| self.places[id].object).collect()
+    }
+
+    /// The pointers that are stored where a footprint lies.
+    pub(crate) fn stored_at(
+        &self,
+        footprint: Footprint,
+    ) -> impl Iterator<Item = &(Footprint, Set<PlaceId>)> {
+        let pointers = &self.contents[footprint.place.object].pointers;
+        pointers.iter().filter(move |(slot, _)| slot.overlaps(footprint))
+    }
+
+    /// Whether a pointer load may read something other than one stored pointer.
+    pub(crate) fn is_garbled(&self, read: Footprint, pointer_size: i64) -> bool {
+        let is_aligned = read.place.is_aligned(pointer_size);
+        self.contents[read.place.object].integers.iter().any(|written| written.overlaps(read))
+            || self.stored_at(read).any(|(slot, _)| {
+                let is_same = *slot == read && read.place.stride == 0;
+                !(is_same || is_aligned && slot.place.is_aligned(pointer_size))
+            })
+    }
+}
+
+impl Solver<'_> {
+    fn seed(&mut self) {
+        for (id, global) in self.module.globals.iter() {
+            for stored in global.initializer.iter().flat_map(|found| &found.pointers) {
+                let Some(target) = Objects::of_constant(self.module, stored.target) else {
+                    continue;
+                };
+                let place = Place::at(ObjectId::from_index(id.index()), stored.offset as i64);
+                let targets = Set::from_iter([self.intern(Place::at(target, stored.addend))]);
+                self.store(place.footprint(Some(self.program.pointer_size)), &targets);
+            }
+        }
+        for (id, body) in self.program.bodies.iter() {
+            for (value, info) in body.values.iter() {
+                use Definition::{Allocated, Constant, Forged};
+                if matches!(info.definition, Constant | Allocated(_) | Forged) {
+                    self.add_home(id, value);
+                }
+            }
+        }
+        for &root in &self.program.roots {
+            self.program.bodies[root].parameters.iter().for_each(|&p| self.add_home(root, p));
+        }
+    }
+
+    fn intern(&mut self, mut place: Place) -> PlaceId {
+        if let Some(&id) = self.found.ids.get(&place) {
+            return id;
+        }
+        let count = &mut self.found.contents[place.object].places;
+        *count += 1;
+        if *count > MAX_PER_OBJECT {
+            place = Place::anywhere_in(place.object);
+        }
+        *self.found.ids.entry(place).or_insert_with(|| self.found.places.push(place))
+    }
+
+    fn add(&mut self, body: BodyId, value: Value, place: Place) {
+        let id = self.intern(place);
+        self.changed |= self.found.targets[body][value].insert(id);
+    }
+
+    fn add_home(&mut self, body: BodyId, value: Value) {
+        if let Some(object) = self.objects.home(body, value) {
+            self.add(body, value, Place::start_of(object));
+        }
+    }
+
+    fn flow(&mut self, from: (BodyId, Value), to: (BodyId, Value)) {
+        let targets = &mut self.found.targets;
+        if !targets[from.0][from.1].is_subset(&targets[to.0][to.1]) {
+            let source = targets[from.0][from.1].clone();
+            self.changed |= targets[to.0][to.1].add_all(&source);
+        }
+    }
+
+    fn footprints(&self, body: BodyId, pointer: Value, size: Option<i64>) -> Vec<Footprint> {
+        self.found.places_of(body, pointer).map(|place| place.footprint(size)).collect()
+    }
+
+    fn visit(&mut self, id: BodyId, body: &Body) {
+        let pointer_size = Some(self.program.pointer_size);
+        // Values are numbered in the order of the steps, so one sweep can serve both.
+        let mut derived = body.values.iter().peekable();
+        let mut derive_up_to = |solver: &mut Self, last: Option<Value>| {
+            while let Some((value, info)) = derived.next_if(|(v, _)| last.is_none_or(|l| *v <= l)) {
+                if let Definition::Derived(base, shift) = &info.definition {
+                    for place in solver.found.places_of(id, *base).collect::<Vec<_>>() {
+                        let place = solver.objects.derive(solver.module, (id, value), place, shift);
+                        solver.add(id, value, place);
+                    }
+                }
+            }
+        };
+        for located in &body.steps {
+            body.for_each_value(&located.step, |value| derive_up_to(self, Some(value)));
+            match located.step {
+                Step::Forge { result, from_integer: true } => self.forge(id, result),
+                Step::Access { pointer, size, effect } => {
+                    for footprint in self.footprints(id, pointer, size) {
+                        match effect {
+                            Effect::Read => self.read_integer(footprint),
+                            Effect::Write => self.write_integer(footprint),
+                            Effect::Clear => {}
+                        }
+                    }
+                }
+                Step::Load { result, pointer, .. } => {
+                    for footprint in self.footprints(id, pointer, pointer_size) {
+                        self.load(id, result, footprint);
+                    }
+                }
+                Step::Store { value, pointer, .. } => {
+                    let targets = self.found.targets[id][value].clone();
+                    for footprint in self.footprints(id, pointer, pointer_size) {
+                        self.store(footprint, &targets);
+                    }
+                }
+                Step::Copy { to, from, size } => {
+                    for source in self.footprints(id, from, size) {
+                        for target in self.footprints(id, to, size) {
+                            self.copy(source, target, size);
+                        }
+                    }
+                }
+                Step::Join(ref pairs) => {
+                    pairs.iter().for_each(|&(to, from)| self.flow((id, from), (id, to)));
+                }
+                Step::Call(call) => self.call(id, &body.calls[call]),
+                _ => {}
+            }
+        }
+        derive_up_to(self, None);
+        for &value in &body.exposed {
+            let objects = self.found.objects_of(&self.found.targets[id][value]);
+            self.changed |= self.found.exposed.add_all(&objects);
+        }
+    }
+
+    fn call(&mut self, id: BodyId, call: &crate::program::Call) {
+        for &target in &call.targets {
+            let callee = &self.program.bodies[target];
+            for (&argument, &parameter) in call.arguments.iter().zip(&callee.parameters) {
+                self.flow((id, argument), (target, parameter));
+            }
+            if !call.results.is_empty() {
+                for (&value, &result) in callee.returns().flat_map(|r| r.iter().zip(&call.results))
+                {
+                    self.flow((target, value), (id, result));
+                }
+            }
+        }
+    }
+
+    fn forge(&mut self, body: BodyId, result: Value) {
+        self.found.forges = true;
+        for object in self.found.exposed.clone().iter() {
+            self.add(body, result, Place::anywhere_in(object));
+        }
+    }
+
+    fn read_integer(&mut self, footprint: Footprint) {
+        let stored = self.found.stored_at(footprint).flat_map(|(_, targets)| targets.iter());
+        let objects = stored.map(|id| self.found.places[id].object).collect();
+        self.changed |= self.found.exposed.add_all(&objects);
+    }
+
+    fn write_integer(&mut self, mut footprint: Footprint) {
+        let written = &mut self.found.contents[footprint.place.object].integers;
+        if written.len() >= MAX_PER_OBJECT && !written.contains(&footprint) {
+            footprint = Footprint::whole(footprint.place.object);
+        }
+        if !written.contains(&footprint) {
+            written.push(footprint);
+            self.changed = true;
+        }
+    }
+
+    fn load(&mut self, body: BodyId, result: Value, footprint: Footprint) {
+        let mut loaded = Set::default();
+        for (_, targets) in self.found.stored_at(footprint) {
+            loaded.add_all(targets);
+        }
+        self.changed |= self.found.targets[body][result].add_all(&loaded);
+        if self.found.foreign.contains(footprint.place.object) {
+            self.add_home(body, result);
+        }
+        if self.found.is_garbled(footprint, self.program.pointer_size) {
+            self.read_integer(footprint);
+            self.forge(body, result);
+        }
+    }
+
+    fn store(&mut self, mut footprint: Footprint, targets: &Set<PlaceId>) {
+        let slots = &mut self.found.contents[footprint.place.object].pointers;
+        if slots.len() >= MAX_PER_OBJECT && slots.iter().all(|(slot, _)| *slot != footprint) {
+            footprint = Footprint::whole(footprint.place.object);
+        }
+        if let Some((_, stored)) = slots.iter_mut().find(|(slot, _)| *slot == footprint) {
+            self.changed |= stored.add_all(targets);
+        } else {
+            slots.push((footprint, targets.clone()));
+            self.changed = true;
+        }
+    }
+
+    fn copy(&mut self, from: Footprint, to: Footprint, size: Option<i64>) {
+        let pointer_size = self.program.pointer_size;
+        if self.found.foreign.contains(from.place.object) {
+            self.changed |= self.found.foreign.insert(to.place.object);
+        }
+        if !self.objects.is_whole_size(size, pointer_size) || !from.copies_whole(to, pointer_size) {
+            self.read_integer(from);
+            self.write_integer(to);
+            return;
+        }
+        for (slot, targets) in self.found.stored_at(from).cloned().collect::<Vec<_>>() {
+            if slot.place.is_aligned(pointer_size) {
+                self.store(slot.moved(from, to), &targets);
+            } else {
+                self.read_integer(from);
+                self.write_integer(to);
+            }
+        }
+        for written in self.found.contents[from.place.object].integers.clone() {
+            if written.overlaps(from) {
+                self.write_integer(written.moved(from, to));
+            }
+        }
+    }
+}

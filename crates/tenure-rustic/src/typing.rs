@@ -1,0 +1,47 @@
+//! The whole pipeline, and its checked result.
+
+use tenure_ir::{Checks, Module};
+
+use crate::assignment::Assignment;
+use crate::check::{Use, check};
+use crate::clarify::clarify;
+use crate::memory::Memory;
+use crate::program::Program;
+use crate::{Error, Facts, Options, Report};
+
+/// A RustiC typing of a module. There is no way to get one that the checker has not accepted.
+#[derive(Debug)]
+pub struct Typing<'m> {
+    pub(crate) module: &'m Module,
+    pub(crate) program: Program,
+    pub(crate) memory: Memory,
+    pub(crate) assignment: Assignment,
+    pub(crate) uses: Vec<Use>,
+    pub(crate) trusting: bool,
+}
+
+/// Infers a typing of a valid module, and checks it.
+///
+/// # Errors
+///
+/// Fails when the deadline passes. What cannot be typed is no error: it becomes unsafe.
+pub fn infer<'m>(module: &'m Module, options: &Options) -> Result<Typing<'m>, Error> {
+    let program = clarify(module, options)?;
+    let memory = Memory::analyse(module, &program, options)?;
+    let assignment = crate::infer::infer(&program, &memory, options)?;
+    let uses = check(module, &program, &memory, &assignment)?;
+    Ok(Typing { module, program, memory, assignment, uses, trusting: options.trusting })
+}
+
+impl Typing<'_> {
+    /// The typing, for people.
+    pub fn report(&self) -> Report {
+        Report::new(self)
+    }
+
+    /// What a verifier that has `checks` enabled may rely on. That is nothing if the typing is
+    /// trusting, or if one of the memory checks that the rules build on is off.
+    pub fn facts(&self, checks: Checks) -> Facts {
+        Facts::new(self, checks)
+    }
+}
