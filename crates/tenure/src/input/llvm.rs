@@ -8,7 +8,7 @@ use tenure_engine::Warning;
 use tenure_llvm::{Input, Options, Origin};
 
 use super::c::{SourceFile, Sources};
-use super::{Code, Kind, Program, Scope};
+use super::{Code, Kind, Program, Scope, exemptions};
 use crate::files;
 use crate::proof::Proof;
 use crate::session::{Phase, Session};
