@@ -30,6 +30,11 @@ impl Z3 {
     pub fn incremental() -> Self {
         Self { backend: Z3Backend::new(true), refinement: Refinement::default() }
     }
+
+    /// The version of the library that is linked in, such as `5.5.0.0`.
+    pub fn version() -> &'static str {
+        ::z3::full_version().trim_start_matches("Z3 ")
+    }
 }
 
 impl Default for Z3 {

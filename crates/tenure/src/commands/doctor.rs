@@ -5,6 +5,7 @@ use std::process::{Command, Stdio};
 use anyhow::Result;
 use tenure_compile::Clang;
 use tenure_report::printable;
+use tenure_solver::Z3;
 
 use crate::exit::Exit;
 use crate::terminal;
@@ -12,6 +13,7 @@ use crate::terminal;
 pub(crate) fn run() -> Result<Exit> {
     let clang = Clang::find().ok();
     let findings = [
+        Finding::new("Z3", Some(describe_z3(Z3::version())), ""),
         Finding::new(
             "clang",
             clang.as_ref().and_then(describe_clang),
@@ -77,6 +79,17 @@ impl Finding {
             Some(found) => format!("found    {:15} {}\n", self.name, printable(found)),
             None => format!("missing  {:15} {}\n", self.name, self.remedy),
         }
+    }
+}
+
+fn describe_z3(version: &str) -> String {
+    let major = version.split('.').next().and_then(|major| major.parse::<u32>().ok());
+    match major {
+        Some(..5) => format!(
+            "{version}; Z3 5 would prove more programs without a bound: \
+             run `cargo xtask setup` in a clone and install from there"
+        ),
+        _ => version.to_owned(),
     }
 }
 
