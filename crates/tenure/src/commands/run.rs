@@ -18,7 +18,6 @@ use crate::terminal;
 const EXECUTION: &str = "Execution";
 
 #[derive(clap::Args)]
-#[command(mut_arg("sources", |sources| sources.required_unless_present("compile_commands")))]
 pub(crate) struct Args {
     #[command(flatten)]
     settings: Settings,
