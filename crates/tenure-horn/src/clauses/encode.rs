@@ -1,0 +1,203 @@
+//! From a flow graph to clauses, with a predicate for each loop and each recursive procedure.
+//! The code between them is merged into one constraint.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use super::{Atom, Clause, Predicate, System};
+use crate::flow::{Executor, Exit, Flow, Procedure, Shape, Site, State, Step};
+use crate::logic::{Term, Var};
+
+/// Paths with different atoms cannot merge. Where more than this meet, a predicate joins them.
+const MOST_BODIES: usize = 6;
+
+/// How procedures are described.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// For all arguments, with a second predicate for the arguments on which they fail.
+    Summaries,
+    /// For the arguments that occur, which a second predicate describes.
+    Contexts,
+}
+
+struct Encoder<'a> {
+    executor: Executor<'a>,
+    style: Style,
+    predicates: Vec<Predicate>,
+    clauses: Vec<Clause>,
+    /// For each called procedure, its summary, which the style's second predicate follows.
+    summaries: FxHashMap<usize, usize>,
+    atoms: Vec<Atom>,
+}
+
+/// Indices into `Encoder::atoms`.
+type Body = Vec<usize>;
+
+/// `None` if `stop` said so.
+pub(crate) fn encode(flow: &Flow, style: Style, stop: &dyn Fn() -> bool) -> Option<System> {
+    let mut encoder = Encoder {
+        executor: Executor::new(flow),
+        style,
+        predicates: Vec::new(),
+        clauses: Vec::new(),
+        summaries: FxHashMap::default(),
+        atoms: Vec::new(),
+    };
+    let reachable = flow.reachable();
+    for &index in reachable.iter().filter(|&&index| index != 0) {
+        let Procedure { name, parameters, results, .. } = &flow.procedures[index];
+        let summary =
+            encoder.predicate(format!("when {name} returns"), [&parameters[..], results].concat());
+        let event = if style == Style::Summaries { "fails" } else { "is called" };
+        encoder.predicate(format!("when {name} {event}"), parameters.clone());
+        encoder.summaries.insert(index, summary);
+    }
+    for &index in &reachable {
+        encoder.procedure(index, stop)?;
+    }
+    let Encoder { executor, predicates, clauses, .. } = encoder;
+    Some(System { variables: executor.symbols, data: flow.data.clone(), predicates, clauses })
+}
+
+impl Encoder<'_> {
+    fn predicate(&mut self, label: String, parameters: Vec<Var>) -> usize {
+        self.predicates.push(Predicate { label, parameters });
+        self.predicates.len() - 1
+    }
+
+    /// The predicate at the present values of its parameters.
+    fn atom(&mut self, predicate: usize, state: &mut State) -> Atom {
+        let parameters = &self.predicates[predicate].parameters;
+        Atom {
+            predicate,
+            arguments: parameters.iter().map(|&var| self.executor.read(state, var)).collect(),
+        }
+    }
+
+    fn with(&mut self, body: &[usize], atom: Atom) -> Body {
+        self.atoms.push(atom);
+        [body, &[self.atoms.len() - 1]].concat()
+    }
+
+    fn emit(&mut self, body: &[usize], path: usize, head: Option<Atom>, site: Option<Site>) {
+        let body = body.iter().map(|&atom| self.atoms[atom].clone()).collect();
+        let constraints = self.executor.conditions(path);
+        let mut clause = Clause { body, constraints, ranges: Vec::new(), head, site };
+        let (definitions, ranges) = self.executor.background(clause.terms());
+        clause.constraints.extend(definitions);
+        clause.ranges = ranges;
+        self.clauses.push(clause);
+    }
+
+    fn procedure(&mut self, index: usize, stop: &dyn Fn() -> bool) -> Option<()> {
+        let procedure = &self.executor.flow.procedures[index];
+        let mut shape = Shape::of(procedure);
+        shape.live.iter_mut().for_each(|live| live.extend(&procedure.parameters));
+        let summary = self.summaries.get(&index).copied();
+        let mut arrivals: Vec<BTreeMap<Body, Vec<State>>> =
+            vec![BTreeMap::new(); procedure.blocks.len()];
+        let mut joins = FxHashMap::default();
+
+        let mut start = State::default();
+        procedure.parameters.iter().for_each(|&var| _ = self.executor.read(&mut start, var));
+        let mut body = Body::new();
+        if let (Some(summary), Style::Contexts) = (summary, self.style) {
+            let called = self.atom(summary + 1, &mut start);
+            body = self.with(&body, called);
+        }
+        arrivals[0].insert(body, vec![start]);
+        let failure = summary.filter(|_| self.style == Style::Summaries).map(|summary| summary + 1);
+
+        for &at in &shape.order {
+            if stop() {
+                return None;
+            }
+            let (block, live) = (&procedure.blocks[at], &shape.live[at]);
+            let mut arrived = std::mem::take(&mut arrivals[at]);
+            if shape.is_loop_head[at] || arrived.len() > MOST_BODIES {
+                let what = if shape.is_loop_head[at] { "in the loop at" } else { "at" };
+                let predicate = self
+                    .predicate(format!("{what} {}", block.label), live.iter().copied().collect());
+                joins.insert(at, predicate);
+                self.conclude(arrived, live, predicate);
+                let mut state = State::default();
+                let atom = self.atom(predicate, &mut state);
+                arrived = BTreeMap::from([(self.with(&[], atom), vec![state])]);
+            }
+            for (mut body, states) in arrived {
+                let Some(mut state) = self.executor.merge(states, live) else { continue };
+                if block
+                    .steps
+                    .iter()
+                    .try_for_each(|step| self.step(&mut body, &mut state, step, failure))
+                    .is_none()
+                {
+                    continue;
+                }
+                if let (Exit::Return, Some(summary)) = (&block.exit, summary) {
+                    let head = self.atom(summary, &mut state);
+                    self.emit(&body, state.path, Some(head), None);
+                }
+                for (next, state) in self.executor.follow(state, &block.exit) {
+                    arrivals[next].entry(body.clone()).or_default().push(state);
+                }
+            }
+        }
+        // What is left came by backward jumps.
+        for (at, arrived) in
+            arrivals.into_iter().enumerate().filter(|(_, arrived)| !arrived.is_empty())
+        {
+            self.conclude(arrived, &shape.live[at], joins[&at]);
+        }
+        Some(())
+    }
+
+    fn conclude(
+        &mut self,
+        arrived: BTreeMap<Body, Vec<State>>,
+        live: &BTreeSet<Var>,
+        predicate: usize,
+    ) {
+        for (body, states) in arrived {
+            if let Some(mut state) = self.executor.merge(states, live) {
+                let head = self.atom(predicate, &mut state);
+                self.emit(&body, state.path, Some(head), None);
+            }
+        }
+    }
+
+    /// `failure` is the predicate that a failure in this procedure implies.
+    fn step(
+        &mut self,
+        body: &mut Body,
+        state: &mut State,
+        step: &Step,
+        failure: Option<usize>,
+    ) -> Option<()> {
+        let Step::Call { procedure, arguments, results } = step else {
+            let survives = self.executor.step(state, step);
+            while let Some((path, site)) = self.executor.failures.pop() {
+                let head = failure.map(|predicate| self.atom(predicate, state));
+                self.emit(body, path, head, Some(site));
+            }
+            return survives;
+        };
+        let summary = self.summaries[procedure];
+        let mut arguments: Vec<Term> =
+            arguments.iter().map(|term| self.executor.evaluate(state, term)).collect();
+        let second = Atom { predicate: summary + 1, arguments: arguments.clone() };
+        match self.style {
+            Style::Contexts => self.emit(body, state.path, Some(second), None),
+            Style::Summaries => {
+                let failing = self.with(body, second);
+                let head = failure.map(|predicate| self.atom(predicate, state));
+                self.emit(&failing, state.path, head, None);
+            }
+        }
+        self.executor.step(state, step)?;
+        arguments.extend(results.iter().map(|&var| self.executor.read(state, var)));
+        *body = self.with(body, Atom { predicate: summary, arguments });
+        Some(())
+    }
+}

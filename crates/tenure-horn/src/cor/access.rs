@@ -1,0 +1,130 @@
+//! What each statement does to which places, and which locals are live.
+
+use std::collections::BTreeSet;
+
+use super::{Block, Function, Operand, Place, Rvalue, Statement, Terminator};
+
+/// A way to use a place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Access {
+    /// Its value is copied.
+    Copy,
+    /// Only its discriminant is read.
+    Inspect,
+    /// It is borrowed for reading.
+    Share,
+    /// It is borrowed for writing, or swapped.
+    Borrow,
+    /// Its value is taken.
+    Move,
+    /// It is assigned.
+    Write,
+}
+
+impl Operand {
+    fn access(&self) -> Option<(Access, &Place)> {
+        match self {
+            Operand::Copy(place) => Some((Access::Copy, place)),
+            Operand::Move(place) => Some((Access::Move, place)),
+            Operand::Bool(_) | Operand::Int(..) => None,
+        }
+    }
+}
+
+impl Rvalue {
+    pub(crate) fn operands(&self) -> Vec<&Operand> {
+        match self {
+            Rvalue::Use(a)
+            | Rvalue::Box(a)
+            | Rvalue::Leak(a)
+            | Rvalue::Not(a)
+            | Rvalue::Cast(a) => vec![a],
+            Rvalue::Binary(_, a, b) | Rvalue::Checked(_, a, b) | Rvalue::Overflows(_, a, b) => {
+                vec![a, b]
+            }
+            Rvalue::Aggregate(_, operands) | Rvalue::Call(_, operands) => operands.iter().collect(),
+            Rvalue::Share(_) | Rvalue::Borrow(_) | Rvalue::Discriminant(_) | Rvalue::Input(_) => {
+                Vec::new()
+            }
+        }
+    }
+}
+
+impl Statement {
+    /// The places that it uses, in order.
+    pub fn accesses(&self) -> Vec<(Access, &Place)> {
+        match self {
+            Statement::Assign(target, rvalue) => {
+                let own = match rvalue {
+                    Rvalue::Share(place) => Some((Access::Share, place)),
+                    Rvalue::Borrow(place) => Some((Access::Borrow, place)),
+                    Rvalue::Discriminant(place) => Some((Access::Inspect, place)),
+                    _ => None,
+                };
+                rvalue
+                    .operands()
+                    .into_iter()
+                    .filter_map(Operand::access)
+                    .chain(own)
+                    .chain([(Access::Write, target)])
+                    .collect()
+            }
+            Statement::Swap(a, b) => vec![(Access::Borrow, a), (Access::Borrow, b)],
+            Statement::Assume(operand) | Statement::Assert(operand, ..) => {
+                operand.access().into_iter().collect()
+            }
+        }
+    }
+}
+
+impl Terminator {
+    /// The place that it reads, apart from the result that it returns.
+    pub fn access(&self) -> Option<(Access, &Place)> {
+        if let Terminator::Switch(operand, ..) = self { operand.access() } else { None }
+    }
+}
+
+pub(crate) type Locals = BTreeSet<usize>;
+
+impl Function {
+    /// For each block, the locals that are used later: before each statement, and last before the terminator.
+    pub fn liveness(&self) -> Vec<Vec<BTreeSet<usize>>> {
+        let mut live: Vec<Vec<Locals>> = vec![vec![Locals::new()]; self.blocks.len()];
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (index, block) in self.blocks.iter().enumerate().rev() {
+                let at_exit = block
+                    .terminator
+                    .successors()
+                    .into_iter()
+                    .flat_map(|next| live[next][0].clone())
+                    .collect();
+                let own = block.liveness(at_exit);
+                changed |= own[0] != live[index][0];
+                live[index] = own;
+            }
+        }
+        live
+    }
+}
+
+impl Block {
+    fn liveness(&self, mut live: Locals) -> Vec<Locals> {
+        live.extend(self.terminator.access().map(|(_, place)| place.local));
+        live.extend(matches!(self.terminator, Terminator::Return).then_some(0));
+        let mut points = vec![live.clone()];
+        for (statement, _) in self.statements.iter().rev() {
+            for (access, place) in statement.accesses().into_iter().rev() {
+                if access == Access::Write && place.path.is_empty() {
+                    live.remove(&place.local);
+                } else {
+                    live.insert(place.local);
+                }
+            }
+            points.push(live.clone());
+        }
+        points.reverse();
+        points
+    }
+}

@@ -1,0 +1,199 @@
+//! A checked program with its entry point: the engine for the core language.
+
+use std::collections::BTreeSet;
+
+use tenure_engine::{Budget, Engine, Outcome, Reason, Unknown};
+use tenure_ir::{Checks, Violation};
+
+use super::interpret::Machine;
+use super::layout::Layout;
+use super::reduce::{Reduced, reduce};
+use super::types::Fault;
+use super::{Ending, Function, Program, Type, Value};
+use crate::flow::Site;
+use crate::solve::{Counterexample, FrontEnd, decide};
+use crate::{Clauses, NAME};
+
+/// The most steps in the replay of a counterexample.
+const REPLAY_STEPS: u64 = 2_000_000;
+
+/// What integer types mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Integers {
+    /// They have their ranges, and arithmetic wraps or panics.
+    #[default]
+    Machine,
+    /// Arithmetic and casts are exact, and inputs have no limit but that unsigned ones are not negative.
+    Unbounded,
+}
+
+/// Why a program is refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// It breaks a rule of the language.
+    #[error("{fault}, in block {block} of `{function}`")]
+    #[non_exhaustive]
+    IllFormed {
+        /// The function or data type at fault.
+        function: String,
+        /// The block at fault, or 0.
+        block: usize,
+        /// The rule.
+        fault: &'static str,
+    },
+    /// The entry point is missing or has parameters.
+    #[error("the entry point must be a function without parameters")]
+    Entry,
+    /// It has a type that the clauses cannot express.
+    #[error("{0}")]
+    Unsupported(String),
+}
+
+/// A checked program, ready to be run or verified.
+#[derive(Clone, Debug)]
+pub struct Proof {
+    program: Program,
+    entry: usize,
+    integers: Integers,
+    checks: Checks,
+}
+
+fn ill_formed(function: &str, (block, fault): (usize, Fault)) -> Error {
+    Error::IllFormed { function: function.to_owned(), block, fault }
+}
+
+impl Proof {
+    /// Checks the types, moves and borrows of a program that starts in the function `entry`.
+    pub fn new(program: Program, entry: usize) -> Result<Self, Error> {
+        let proof = Self::trusting_borrows(program, entry)?;
+        for function in &proof.program.functions {
+            proof
+                .program
+                .check_ownership(function)
+                .map_err(|fault| ill_formed(&function.name, fault))?;
+        }
+        Ok(proof)
+    }
+
+    /// Checks only the types, for a program whose moves and borrows another checker has passed,
+    /// such as rustc's. If they are wrong after all, so may a proof be.
+    pub fn trusting_borrows(program: Program, entry: usize) -> Result<Self, Error> {
+        for (index, data) in program.data.iter().enumerate() {
+            program
+                .check_type(&Type::Data(index))
+                .map_err(|fault| ill_formed(&data.name, (0, fault)))?;
+        }
+        for function in &program.functions {
+            program
+                .check_signature(function)
+                .map_err(|fault| ill_formed(&function.name, (0, fault)))?;
+        }
+        let check_body = |function: &Function| {
+            function.blocks.iter().enumerate().try_for_each(|(index, block)| {
+                let statements = block
+                    .statements
+                    .iter()
+                    .try_for_each(|(statement, _)| program.check_statement(function, statement));
+                statements
+                    .and_then(|()| program.check_terminator(function, &block.terminator))
+                    .map_err(|fault| ill_formed(&function.name, (index, fault)))
+            })
+        };
+        program.functions.iter().try_for_each(check_body)?;
+        if program.functions.get(entry).is_none_or(|function| function.parameters != 0) {
+            return Err(Error::Entry);
+        }
+        Layout::new(&program, Integers::Machine)?;
+        Ok(Self { program, entry, integers: Integers::Machine, checks: Checks::default() })
+    }
+
+    /// Chooses what integer types mean.
+    #[must_use]
+    pub fn with_integers(self, integers: Integers) -> Self {
+        Self { integers, ..self }
+    }
+
+    /// Chooses the checks. An execution that fails any other just ends.
+    #[must_use]
+    pub fn with_checks(self, checks: Checks) -> Self {
+        Self { checks, ..self }
+    }
+
+    /// Runs at most `steps` statements and jumps, asking `inputs` for each arbitrary value.
+    pub fn run(&self, mut inputs: impl FnMut(&Type) -> Option<Value>, steps: u64) -> Ending {
+        match Machine::run(&self.program, self.entry, self.integers, &mut inputs, steps) {
+            Ending::Failed(violation) if !self.checks.contains(violation.check) => Ending::Finished,
+            ending => ending,
+        }
+    }
+
+    /// The Horn clauses, which have a solution exactly if no execution fails. (Mutable references
+    /// inside recursive data can leave a safe program without one.)
+    pub fn clauses(&self) -> Clauses {
+        Clauses::of(&self.reduced().reduced.flow)
+    }
+
+    fn reduced(&self) -> Reduction<'_> {
+        let layout = Layout::new(&self.program, self.integers).expect("the layout was checked");
+        Reduction {
+            reduced: reduce(&self.program, &layout, self.entry, self.integers, self.checks),
+            layout,
+            proof: self,
+        }
+    }
+}
+
+impl Engine for Proof {
+    fn name(&self) -> &str {
+        NAME
+    }
+
+    fn verify(&self, budget: &Budget) -> Outcome {
+        let reduction = self.reduced();
+        let mut outcome = decide(&reduction.reduced.flow, &reduction, budget);
+        outcome.checked = Some(reduction.reduced.sites.len());
+        if self.integers == Integers::Unbounded {
+            outcome
+                .assumptions
+                .push("integers are unbounded: arithmetic never overflows or wraps".to_owned());
+        }
+        outcome
+    }
+}
+
+struct Reduction<'a> {
+    proof: &'a Proof,
+    layout: Layout<'a>,
+    reduced: Reduced,
+}
+
+impl FrontEnd for Reduction<'_> {
+    fn replay(&self, counterexample: &Counterexample, _: &Budget) -> Option<Violation> {
+        let mut inputs = counterexample.inputs.iter();
+        let supply = |_: &Type| {
+            inputs.next().and_then(|(index, slots)| {
+                self.layout.value(&self.reduced.inputs[*index as usize], slots)
+            })
+        };
+        if let Ending::Failed(violation) = self.proof.run(supply, REPLAY_STEPS) {
+            Some(*violation)
+        } else {
+            None
+        }
+    }
+
+    fn lost_with(&self, site: Site) -> BTreeSet<Site> {
+        BTreeSet::from([site])
+    }
+
+    fn incomplete(&self, unproved: &BTreeSet<Site>, obstacle: Option<Unknown>) -> Outcome {
+        let mut unknown = obstacle.unwrap_or_else(|| {
+            Unknown::new(Reason::Internal, "a counterexample to this check does not replay")
+        });
+        let mut positions = unproved.iter().map(|&site| &self.reduced.sites[site as usize]);
+        unknown.place = positions.find(|position| position.line != 0).cloned();
+        Outcome::unknown(NAME, unknown)
+    }
+}

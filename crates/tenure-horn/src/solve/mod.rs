@@ -1,0 +1,213 @@
+//! Decides a flow graph. Unrolling and the attempts at a proof take turns on one thread, with
+//! slices of time that double each round.
+
+mod certificate;
+mod domain;
+mod guess;
+mod linearize;
+mod prove;
+mod refute;
+mod smt;
+mod spacer;
+mod templates;
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use tenure_engine::{Budget, Outcome, Reason, Unknown, Violation};
+
+use self::prove::{ATTEMPTS, Prover};
+pub(crate) use self::refute::Counterexample;
+use self::refute::{Found, refute};
+use self::smt::{Clock, supervised};
+use crate::NAME;
+use crate::clauses::{Folds, Style, System, encode};
+use crate::flow::{Flow, Shape, Site};
+
+const FIRST_SLICE: Duration = Duration::from_millis(150);
+
+/// The deepest unrolling, which the thread's stack must hold.
+const LARGEST_BOUND: usize = 1 << 14;
+
+/// What the search needs from the language that a flow graph came from.
+pub(crate) trait FrontEnd: Sync {
+    /// Runs a counterexample on the language's interpreter.
+    fn replay(&self, counterexample: &Counterexample, budget: &Budget) -> Option<Violation>;
+
+    /// The sites that are no longer worth proving once `site` cannot be proved, itself included.
+    fn lost_with(&self, site: Site) -> BTreeSet<Site>;
+
+    /// The outcome when all sites but `unproved` are proved. `obstacle` stopped the search, or else
+    /// a counterexample did that does not replay.
+    fn incomplete(&self, unproved: &BTreeSet<Site>, obstacle: Option<Unknown>) -> Outcome;
+}
+
+struct Search<'a> {
+    flow: &'a Flow,
+    front: &'a dyn FrontEnd,
+    budget: &'a Budget,
+    shapes: Vec<Shape>,
+    provers: Vec<Prover>,
+    /// The next bound to unroll to.
+    bound: Option<usize>,
+    /// No execution fails within this bound.
+    searched: usize,
+    /// Sites with a counterexample that does not replay, and those lost with them.
+    abandoned: BTreeSet<Site>,
+    /// The fewest other sites that a certificate has left open.
+    open: Option<BTreeSet<Site>>,
+}
+
+/// The systems over integers whose solutions prove `flow`, the most promising first.
+pub(crate) fn systems(flow: &Flow, stop: &dyn Fn() -> bool) -> Option<Vec<System>> {
+    let mut exact = vec![encode(flow, Style::Summaries, stop)?];
+    if flow.reachable().len() > 1 {
+        exact.push(encode(flow, Style::Contexts, stop)?);
+    }
+    if flow.data.is_empty() {
+        return Some(exact);
+    }
+    let shapes: Vec<Shape> = flow.procedures.iter().map(Shape::of).collect();
+    let own = Folds::of_program(flow, &shapes);
+    let choices =
+        own.has_program_folds().then(|| own.clone()).into_iter().chain([own.with_standard_folds()]);
+    Some(choices.flat_map(|folds| exact.iter().map(move |system| folds.apply(system))).collect())
+}
+
+pub(crate) fn decide(flow: &Flow, front: &dyn FrontEnd, budget: &Budget) -> Outcome {
+    let work = |clock: Clock<'_>| {
+        let shapes = flow.procedures.iter().map(Shape::of).collect();
+        let (provers, abandoned) = (Vec::new(), BTreeSet::new());
+        Search {
+            flow,
+            front,
+            budget,
+            shapes,
+            provers,
+            bound: Some(1),
+            searched: 0,
+            abandoned,
+            open: None,
+        }
+        .run(clock)
+    };
+    supervised(budget, work).unwrap_or_else(|| {
+        Outcome::unknown(NAME, Unknown::new(Reason::Internal, "the search for invariants crashed"))
+    })
+}
+
+impl Search<'_> {
+    fn run(mut self, clock: Clock<'_>) -> Outcome {
+        self.provers =
+            systems(self.flow, &|| clock.is_up()).into_iter().flatten().map(Prover::new).collect();
+        let mut slice = FIRST_SLICE;
+        while !clock.is_up() {
+            let can_prove = ATTEMPTS
+                .iter()
+                .any(|&attempt| self.provers.iter().any(|prover| prover.can_try(attempt)));
+            if !can_prove && self.bound.is_none() {
+                return self.unfinished(Reason::Solver);
+            }
+            if let Some(outcome) = self.round(clock, slice) {
+                return outcome;
+            }
+            slice = slice.saturating_mul(2);
+        }
+        self.unfinished(Reason::Timeout)
+    }
+
+    fn round(&mut self, clock: Clock<'_>, slice: Duration) -> Option<Outcome> {
+        for (turn, attempt) in ATTEMPTS.into_iter().enumerate() {
+            // Shallow bugs come before any proof, and deep ones after the cheapest.
+            let deepest = [2, 0, LARGEST_BOUND, 0, 0, LARGEST_BOUND, 0][turn];
+            if let Some(outcome) = self.unroll(deepest, clock.slice(slice)) {
+                return Some(outcome);
+            }
+            for index in 0..self.provers.len() {
+                let prover = &mut self.provers[index];
+                if clock.is_up() || !prover.can_try(attempt) {
+                    continue;
+                }
+                let own = if turn == 0 { slice * 4 } else { slice };
+                let Some(checked) =
+                    prover.attempt(attempt, clock.slice(own), clock.slice(slice * 12))
+                else {
+                    continue;
+                };
+                if checked.unproved.is_empty() {
+                    return Some(self.proved(checked.invariants));
+                }
+                if self.open.as_ref().is_none_or(|open| checked.unproved.len() < open.len()) {
+                    self.open = Some(checked.unproved);
+                    self.budget.set_interim(self.unfinished(Reason::Timeout));
+                }
+            }
+        }
+        None
+    }
+
+    fn unroll(&mut self, deepest: usize, clock: Clock<'_>) -> Option<Outcome> {
+        while let Some(bound) = self.bound.filter(|bound| *bound <= deepest) {
+            match refute(self.flow, &self.shapes, bound, &self.abandoned, clock) {
+                Some(Found::Failure(counterexample)) => {
+                    if let Some(violation) = self.front.replay(&counterexample, self.budget) {
+                        return Some(self.violated(violation, counterexample.site, bound, clock));
+                    }
+                    self.abandoned.extend(self.front.lost_with(counterexample.site));
+                    self.provers.iter_mut().for_each(|prover| prover.abandon(&self.abandoned));
+                }
+                Some(Found::Nothing) => {
+                    return Some(self.proved(vec![format!(
+                        "every execution ends within {bound} iterations or nested calls"
+                    )]));
+                }
+                Some(Found::NothingYet) => {
+                    (self.searched, self.bound) =
+                        (bound, Some(bound * 2).filter(|next| *next <= LARGEST_BOUND))
+                }
+                None if clock.is_up() => break,
+                Some(Found::NothingInReach) | None => self.bound = None,
+            }
+        }
+        None
+    }
+
+    /// Adds the failures at other sites that the same bound shows quickly.
+    fn violated(&self, first: Violation, site: Site, bound: usize, clock: Clock<'_>) -> Outcome {
+        let (mut violations, mut ignored) = (vec![first], self.abandoned.clone());
+        self.budget.set_interim(Outcome::violated(NAME, violations.clone()));
+        ignored.insert(site);
+        let clock = clock.slice(FIRST_SLICE * 4);
+        while let Some(Found::Failure(next)) =
+            refute(self.flow, &self.shapes, bound, &ignored, clock)
+        {
+            ignored.insert(next.site);
+            let is_new = |new: &Violation| {
+                !violations.iter().any(|old| (old.check, &old.place) == (new.check, &new.place))
+            };
+            let violation = self.front.replay(&next, self.budget).filter(is_new);
+            violations.extend(violation);
+        }
+        Outcome::violated(NAME, violations)
+    }
+
+    fn proved(&self, notes: Vec<String>) -> Outcome {
+        let mut outcome = if self.abandoned.is_empty() {
+            Outcome::verified(NAME)
+        } else {
+            self.front.incomplete(&self.abandoned, None)
+        };
+        outcome.notes = notes;
+        outcome
+    }
+
+    fn unfinished(&self, reason: Reason) -> Outcome {
+        let message =
+            format!("found no invariant, and no failure within {} iterations", self.searched);
+        let obstacle = Unknown::new(reason, message);
+        match &self.open {
+            Some(open) => self.front.incomplete(&(open | &self.abandoned), Some(obstacle)),
+            None => Outcome::unknown(NAME, obstacle),
+        }
+    }
+}

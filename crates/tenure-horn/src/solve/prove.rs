@@ -1,0 +1,181 @@
+//! The attempts to solve one system of clauses, which take turns and build on each other.
+
+use std::collections::BTreeSet;
+
+use super::certificate::holds;
+use super::guess::{Facts, Guess, prune};
+use super::linearize::linearize;
+use super::smt::Clock;
+use super::spacer::{self, Answer, Options};
+use super::templates::Effort;
+use crate::clauses::{Clause, System};
+use crate::flow::Site;
+use crate::logic::{Infix, Kind, Op, Term, Var};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Attempt {
+    Guess(Effort),
+    Spacer(Options),
+}
+
+/// In the order of their turns.
+pub(super) const ATTEMPTS: [Attempt; 7] = [
+    Attempt::Guess(Effort::Plain),
+    Attempt::Spacer(Options::Default),
+    Attempt::Guess(Effort::Squares),
+    Attempt::Guess(Effort::Ratios),
+    Attempt::Spacer(Options::Guided),
+    Attempt::Guess(Effort::Cases),
+    Attempt::Spacer(Options::PlainCores),
+];
+
+/// A certificate that has passed the check for all clauses but some queries.
+pub(super) struct Checked {
+    /// The sites of those queries.
+    pub(super) unproved: BTreeSet<Site>,
+    pub(super) invariants: Vec<String>,
+}
+
+pub(super) struct Prover {
+    system: System,
+    linear: System,
+    /// Inductive invariants.
+    known: Facts,
+    guesses: Vec<(Effort, Guess)>,
+    finished: Vec<Attempt>,
+    /// The linear clauses have no solution.
+    refuted: bool,
+}
+
+impl Prover {
+    pub(super) fn new(system: System) -> Self {
+        let is_product = |term: &Term| matches!(term.kind(), Kind::Apply(Op::Mul, _));
+        let finished =
+            if system.has(is_product) { Vec::new() } else { vec![Attempt::Guess(Effort::Squares)] };
+        let known = vec![Vec::new(); system.predicates.len()];
+        Self {
+            linear: linearize(&system),
+            system,
+            known,
+            guesses: Vec::new(),
+            finished,
+            refuted: false,
+        }
+    }
+
+    pub(super) fn can_try(&self, attempt: Attempt) -> bool {
+        let is_hopeless = self.refuted
+            && (attempt != Attempt::Guess(Effort::Squares))
+            && !self.system.has(Term::is_nonlinear);
+        let is_pointless = self.refuted && matches!(attempt, Attempt::Spacer(_));
+        !(self.finished.contains(&attempt) || is_hopeless || is_pointless)
+    }
+
+    /// Gives up on `sites`: executions that fail there just end.
+    pub(super) fn abandon(&mut self, sites: &BTreeSet<Site>) {
+        let mut system = self.system.clone();
+        system.clauses.retain(|clause| clause.site.is_none_or(|site| !sites.contains(&site)));
+        *self = Self { known: std::mem::take(&mut self.known), ..Self::new(system) };
+    }
+
+    pub(super) fn attempt(
+        &mut self,
+        attempt: Attempt,
+        clock: Clock<'_>,
+        patient: Clock<'_>,
+    ) -> Option<Checked> {
+        let found = match attempt {
+            Attempt::Guess(effort) => self.guess(effort, clock),
+            Attempt::Spacer(options) => self.ask_spacer(options, clock),
+        };
+        if found.is_some() || !clock.is_up() {
+            self.finished.push(attempt);
+        }
+        let mut facts = found?;
+        facts
+            .iter_mut()
+            .zip(&self.known)
+            .for_each(|(new, old)| _ = new.splice(0..0, old.iter().cloned()));
+        let checked =
+            prune(&self.system, &mut facts, patient).and_then(|()| self.check(facts, patient));
+        if checked.is_none() && patient.is_up() {
+            self.finished.pop();
+        }
+        checked
+    }
+
+    fn guess(&mut self, effort: Effort, clock: Clock<'_>) -> Option<Facts> {
+        let system = if effort == Effort::Squares { &self.system } else { &self.linear };
+        let index = self.guesses.iter().position(|(own, _)| *own == effort).unwrap_or_else(|| {
+            self.guesses.push((effort, Guess::new(system, effort)));
+            self.guesses.len() - 1
+        });
+        let known = linear_facts(&self.known, true);
+        self.guesses[index].1.run(system, &known, clock)
+    }
+
+    fn ask_spacer(&mut self, options: Options, clock: Clock<'_>) -> Option<Facts> {
+        // Remainders slow Spacer down, so it sees congruences only where it has some already.
+        let facts = linear_facts(&self.known, self.linear.has(is_remainder));
+        let known: Vec<Term> = facts.into_iter().map(Term::all).collect();
+        match spacer::solve(&self.linear, &known, options, clock)? {
+            Answer::Solution(formulas) => Some(formulas.iter().map(Term::conjuncts).collect()),
+            Answer::NoSolution => {
+                self.refuted |= options != Options::Guided;
+                None
+            }
+        }
+    }
+
+    fn check(&mut self, facts: Facts, clock: Clock<'_>) -> Option<Checked> {
+        let system = &self.system;
+        let certificate: Vec<Term> = facts.iter().cloned().map(Term::all).collect();
+        let (rules, queries): (Vec<&Clause>, Vec<&Clause>) =
+            system.clauses.iter().partition(|clause| clause.head.is_some());
+        for clause in rules {
+            holds(system, clause, &certificate, clock)?.then_some(())?;
+        }
+        self.known = facts;
+        let mut unproved = BTreeSet::new();
+        for clause in queries {
+            if !holds(system, clause, &certificate, clock)? {
+                unproved.insert(clause.site?);
+            }
+        }
+        Some(Checked { unproved, invariants: self.describe(&certificate) })
+    }
+
+    fn describe(&self, certificate: &[Term]) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (predicate, formula) in self.system.predicates.iter().zip(certificate) {
+            let name = |var: Var| {
+                let name = &self.system.variables[var].name;
+                let is_namesake = |other: &&Var| {
+                    other.id < var.id && self.system.variables[**other].name == *name
+                };
+                match predicate.parameters.iter().filter(is_namesake).count() {
+                    earlier if name.is_empty() => format!("t{earlier}"),
+                    0 => name.clone(),
+                    earlier => format!("{name}#{}", earlier + 1),
+                }
+            };
+            let line = format!("invariant {}: {}", predicate.label, Infix(formula, &name));
+            if !formula.is_constant() && !lines.contains(&line) {
+                lines.push(line);
+            }
+        }
+        lines
+    }
+}
+
+fn is_remainder(term: &Term) -> bool {
+    matches!(term.kind(), Kind::Apply(Op::Mod, _))
+}
+
+fn linear_facts(facts: &Facts, with_remainders: bool) -> Facts {
+    let is_hard = |term: &Term| term.is_nonlinear() || (!with_remainders && is_remainder(term));
+    facts
+        .iter()
+        .map(|own| own.iter().filter(|fact| !fact.has(is_hard)).cloned().collect())
+        .collect()
+}

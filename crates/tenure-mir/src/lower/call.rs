@@ -1,0 +1,216 @@
+//! Calls: of the program's functions, of closures, and of what the language itself provides.
+
+use tenure_horn::cor::{Operand, Place, Rvalue, Statement, Terminator, Type};
+use tenure_ir::Check;
+
+use super::{Lowerer, continuation};
+use crate::cursor::Cursor;
+use crate::resolve::Instance;
+use crate::ty::{Path, Ty};
+use crate::{Error, Result};
+
+pub(super) type Argument = (Operand, Ty);
+
+pub(super) fn is_panic(callee: &str) -> bool {
+    let starts =
+        ["core::panicking::", "std::rt::panic_", "std::rt::begin_panic", "core::rt::panic_"];
+    starts.iter().any(|start| callee.starts_with(start))
+}
+
+impl<'a> Lowerer<'_, 'a> {
+    pub(super) fn call(&mut self, cursor: &mut Cursor<'a>) -> Result<Terminator> {
+        let (target, ty) = self.place(cursor)?;
+        cursor.expect("=")?;
+        if is_panic(cursor.rest) {
+            return Ok(self.panic(cursor.rest));
+        }
+        let path = if cursor.rest.starts_with("move ") || cursor.rest.starts_with("copy ") {
+            let function = self.operand(cursor)?.1;
+            self.function_path(&function)?
+        } else {
+            self.instance.scope().path(cursor)?
+        };
+        cursor.expect("(")?;
+        let arguments = cursor.list(")", |cursor| self.operand(cursor))?;
+        if path.owner.is_none() && self.instance.scope().item(&path.segments).head == "std::exit" {
+            return Ok(Terminator::Stop);
+        }
+        let value = self.apply(&path, arguments, &ty)?;
+        self.assign(target, value);
+        Ok(if cursor.rest.starts_with("-> [") {
+            Terminator::Goto(continuation(cursor, "return:")?)
+        } else {
+            Terminator::Stop
+        })
+    }
+
+    fn panic(&mut self, call: &str) -> Terminator {
+        let quoted = |code: &str| {
+            let literal = Cursor::new(&code[code.find("const \"")? + "const ".len()..]).balanced();
+            syn::parse_str::<syn::LitStr>(literal).ok().map(|literal| literal.value())
+        };
+        // A fixed message is made in the block before.
+        let leads_here = format!("[return: bb{},", self.block);
+        let before = self
+            .body
+            .blocks
+            .iter()
+            .flatten()
+            .find(|line| line.code.contains(&leads_here) && line.code.contains("Arguments::"));
+        let message = quoted(call).or_else(|| quoted(before?.code));
+        let message = message.unwrap_or_else(|| {
+            if call.contains("assert_failed") { "assertion failed" } else { "explicit panic" }
+                .to_owned()
+        });
+        self.move_to_macro();
+        self.push(Statement::Assert(Operand::Bool(false), Check::Panic, message));
+        Terminator::Stop
+    }
+
+    fn function_path(&self, ty: &Ty) -> Result<Path> {
+        let text = ty
+            .head
+            .strip_prefix("fn ")
+            .ok_or_else(|| Error::unsupported(format_args!("a call of `{ty}`")))?;
+        // Only the program has functions as values.
+        crate::ty::Scope { is_library: false, bindings: &self.instance.bindings }
+            .path(&mut Cursor::new(text))
+    }
+
+    fn apply(&mut self, path: &Path, arguments: Vec<Argument>, ty: &Ty) -> Result<Rvalue> {
+        match self.builtin(path, &arguments, ty)? {
+            Some(value) => Ok(value),
+            None => self.invoke(self.instance.is_library, path, arguments, ty),
+        }
+    }
+
+    fn invoke(
+        &mut self,
+        is_library: bool,
+        path: &Path,
+        arguments: Vec<Argument>,
+        ty: &Ty,
+    ) -> Result<Rvalue> {
+        let (operands, types): (Vec<_>, Vec<_>) = arguments.into_iter().unzip();
+        let scope = crate::ty::Scope { is_library, bindings: &self.instance.bindings };
+        let callee = self.translator.resolver.callee(&scope, path, &types)?;
+        if self.is_input(&callee)? {
+            return self.input(&callee.name, ty);
+        }
+        Ok(Rvalue::Call(self.translator.function(callee)?, operands))
+    }
+
+    /// RustHorn's convention: `fn rand<T>() -> T { unimplemented!() }`.
+    fn is_input(&self, callee: &Instance) -> Result<bool> {
+        let body = self.translator.resolver.body(callee)?;
+        let is_unimplemented = matches!(&body.blocks[..], [only] if only.iter().any(|line| line.code.contains("panic(const \"not implemented\")")));
+        Ok(callee.body.rsplit("::").next() == Some("rand")
+            && body.parameters == 0
+            && is_unimplemented)
+    }
+
+    pub(super) fn input(&mut self, source: &str, ty: &Ty) -> Result<Rvalue> {
+        let lowered = self.translator.ty(ty)?;
+        let has_invalid_values = |part: &Type| match part {
+            Type::Int(int) => !int.bits.is_power_of_two(),
+            Type::Data(data) => {
+                let data = &self.translator.program.data[*data];
+                data.variants.is_empty() || data.name.starts_with("RangeInclusive<")
+            }
+            _ => matches!(part, Type::Shared(_) | Type::Mutable(_)),
+        };
+        if self.translator.program.holds(&lowered, true, has_invalid_values) {
+            return Err(Error::unsupported(format_args!("an arbitrary `{ty}`")));
+        }
+        Ok(Rvalue::Input(source.to_owned()))
+    }
+
+    fn builtin(&mut self, path: &Path, arguments: &[Argument], ty: &Ty) -> Result<Option<Rvalue>> {
+        let Some((last, parents)) = path.segments.split_last() else { return Ok(None) };
+        let scope = self.instance.scope();
+        let owner = self
+            .translator
+            .resolver
+            .normal(&path.owner.clone().unwrap_or_else(|| scope.item(parents)))?;
+        let through = path.through.as_ref().map(|through| through.head.as_str());
+        let is_standard = match through {
+            Some(through) => through.starts_with("std::"),
+            None => path.owner.is_some() || scope.item(&path.segments).head.starts_with("std::"),
+        };
+        if !is_standard {
+            return Ok(None);
+        }
+        let is_free = path.owner.is_none()
+            && !parents.last().is_some_and(|parent| parent.head.starts_with(char::is_uppercase));
+        let nothing = Rvalue::Aggregate(0, Vec::new());
+        Ok(Some(
+            match (if is_free { "" } else { owner.head.as_str() }, last.head.as_str(), arguments) {
+                (_, _, [callee, tuple])
+                    if matches!(through, Some("std::Fn" | "std::FnMut" | "std::FnOnce")) =>
+                {
+                    self.call_value(callee, tuple, ty)?
+                }
+                ("std::Box", "new", [(value, _)]) => Rvalue::Box(value.clone()),
+                ("std::Box", "drop", _)
+                | ("", "drop" | "forget", _)
+                | ("std::Arguments" | "std::Argument", _, _)
+                    if ty.is_opaque() || ty.head == "()" =>
+                {
+                    nothing
+                }
+                ("", "_print" | "_eprint", _) if !self.translator.resolver.has_own_formatting() => {
+                    nothing
+                }
+                ("", "swap", [a, b]) if a.1.head == "&mut" => {
+                    let swap = Statement::Swap(self.held(a)?.deref(), self.held(b)?.deref());
+                    self.push(swap);
+                    nothing
+                }
+                ("", "assume", [(condition, _)]) => {
+                    self.push(Statement::Assume(condition.clone()));
+                    nothing
+                }
+                _ if !is_free && owner.peeled().is_primitive() => {
+                    return self.primitive(&last.head, arguments, ty);
+                }
+                _ => return Ok(None),
+            },
+        ))
+    }
+
+    /// A place that holds the argument.
+    pub(super) fn held(&mut self, (operand, ty): &Argument) -> Result<Place> {
+        if let Operand::Copy(place) | Operand::Move(place) = operand {
+            return Ok(place.clone());
+        }
+        let ty = self.translator.ty(ty)?;
+        Ok(self.temporary(ty, Rvalue::Use(operand.clone())))
+    }
+
+    /// Calls a closure or a function, or a pointer to one, with the fields of a tuple.
+    fn call_value(&mut self, callee: &Argument, tuple: &Argument, result: &Ty) -> Result<Rvalue> {
+        let (mut place, mut ty, fields) = (self.held(callee)?, &callee.1, self.held(tuple)?);
+        while let Some(inner) = ty.pointee() {
+            (place, ty) = (place.deref(), inner);
+        }
+        let types = tuple.1.arguments.iter().cloned().enumerate();
+        let arguments: Vec<Argument> =
+            types.map(|(index, ty)| (self.take(fields.field(0, index)), ty)).collect();
+        if !ty.head.starts_with("{closure") {
+            return self.invoke(false, &self.function_path(ty)?, arguments, result);
+        }
+        let instance = self.translator.resolver.closure(ty)?;
+        let receiver = match self.translator.resolver.body(&instance)?.locals[1].1 {
+            text if text.starts_with("&mut ") => {
+                self.computed(&Ty::new("&mut", vec![ty.clone()]), Rvalue::Borrow(place))?
+            }
+            text if text.starts_with('&') => {
+                self.computed(&Ty::new("&", vec![ty.clone()]), Rvalue::Share(place))?
+            }
+            _ => self.take(place),
+        };
+        let operands =
+            [receiver].into_iter().chain(arguments.into_iter().map(|(operand, _)| operand));
+        Ok(Rvalue::Call(self.translator.function(instance)?, operands.collect()))
+    }
+}

@@ -1,0 +1,147 @@
+//! The right-hand sides of assignments.
+
+use tenure_horn::cor::{BinaryOp, Operand, Rvalue, Type};
+
+use super::Lowerer;
+use crate::cursor::Cursor;
+use crate::ty::Ty;
+use crate::{Error, Result};
+
+/// By MIR's name, or by that of the method.
+pub(super) fn operator(name: &str) -> Option<BinaryOp> {
+    Some(match name.to_ascii_lowercase().as_str() {
+        "add" => BinaryOp::Add,
+        "sub" => BinaryOp::Sub,
+        "mul" => BinaryOp::Mul,
+        "div" => BinaryOp::Div,
+        "rem" => BinaryOp::Rem,
+        "bitand" => BinaryOp::BitAnd,
+        "bitor" => BinaryOp::BitOr,
+        "bitxor" => BinaryOp::BitXor,
+        "shl" => BinaryOp::Shl,
+        "shr" => BinaryOp::Shr,
+        "eq" => BinaryOp::Eq,
+        "ne" => BinaryOp::Ne,
+        "lt" => BinaryOp::Lt,
+        "le" => BinaryOp::Le,
+        "gt" => BinaryOp::Gt,
+        "ge" => BinaryOp::Ge,
+        _ => return None,
+    })
+}
+
+impl<'a> Lowerer<'_, 'a> {
+    fn operands(&mut self, cursor: &mut Cursor<'a>) -> Result<Vec<Operand>> {
+        cursor.list(")", |cursor| Ok(self.operand(cursor)?.0))
+    }
+
+    /// `is_checked` says that the block goes on to panic if this operation overflows.
+    pub(super) fn rvalue(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        ty: &Ty,
+        is_checked: bool,
+    ) -> Result<Rvalue> {
+        let starts =
+            |prefixes: &[&str]| prefixes.iter().any(|prefix| cursor.rest.starts_with(prefix));
+        if ty.is_opaque() && (starts(&["["]) || ty.head == "std::AssertKind") {
+            cursor.rest = "";
+            return self.empty(ty);
+        }
+        if starts(&["move ", "copy ", "const "]) || ty.head.starts_with("fn ") {
+            let operand = self.operand(cursor)?.0;
+            if !cursor.eat("as ") {
+                return Ok(Rvalue::Use(operand));
+            }
+            self.ty(cursor)?;
+            return cursor.expect("(IntToInt)").map(|()| Rvalue::Cast(operand));
+        }
+        if cursor.eat("&mut ") {
+            return Ok(Rvalue::Borrow(self.place(cursor)?.0));
+        }
+        if cursor.eat("&") {
+            let place = self.place(cursor)?.0;
+            return Ok(if self.body.is_constant {
+                Rvalue::Leak(self.take(place))
+            } else {
+                Rvalue::Share(place)
+            });
+        }
+        if cursor.eat("(") {
+            return Ok(Rvalue::Aggregate(0, self.operands(cursor)?));
+        }
+        if let Type::Data(_) = self.translator.ty(ty)? {
+            return self.aggregate(cursor, ty);
+        }
+        let start = cursor.clone();
+        let name = cursor.word()?;
+        cursor.expect("(")?;
+        if name == "discriminant" {
+            let place = self.place(cursor)?.0;
+            return cursor.expect(")").map(|()| Rvalue::Discriminant(place));
+        }
+        let operands = self.operands(cursor)?;
+        Ok(
+            match (
+                operator(name.trim_end_matches("WithOverflow")),
+                &operands[..],
+                ty.int(),
+                ty.arguments.first(),
+            ) {
+                (Some(op), [a, b], _, Some(number)) => {
+                    let (a, b) = (a.clone(), b.clone());
+                    let pair = if is_checked {
+                        vec![
+                            self.computed(number, Rvalue::Checked(op, a, b))?,
+                            Operand::Bool(false),
+                        ]
+                    } else {
+                        let overflows =
+                            self.temporary(Type::Bool, Rvalue::Overflows(op, a.clone(), b.clone()));
+                        vec![
+                            self.computed(number, Rvalue::Binary(op, a, b))?,
+                            Operand::Copy(overflows),
+                        ]
+                    };
+                    Rvalue::Aggregate(0, pair)
+                }
+                (Some(op), [a, b], ..) => Rvalue::Binary(op, a.clone(), b.clone()),
+                (None, [a], ..) if name == "Not" => Rvalue::Not(a.clone()),
+                (None, [a], Some(int), _) if name == "Neg" => {
+                    Rvalue::Binary(BinaryOp::Sub, Operand::Int(0.into(), int), a.clone())
+                }
+                _ => return start.refuse(),
+            },
+        )
+    }
+
+    fn aggregate(&mut self, cursor: &mut Cursor<'a>, ty: &Ty) -> Result<Rvalue> {
+        let is_closure = ty.head.starts_with('{') && cursor.eat(&ty.head);
+        let variant = if is_closure {
+            0
+        } else {
+            let path = self.instance.scope().path(cursor)?;
+            self.variant(ty, path.segments.last().map_or("", |last| &last.head))?
+        };
+        let operands = if cursor.eat("{") {
+            cursor.list("}", |cursor| {
+                cursor.word()?;
+                cursor.expect(":")?;
+                Ok(self.operand(cursor)?.0)
+            })?
+        } else if cursor.eat("(") {
+            self.operands(cursor)?
+        } else {
+            Vec::new()
+        };
+        // MIR prints one operand for each captured variable, even if several of its fields are captured.
+        if let (true, Type::Data(data)) = (is_closure, self.translator.ty(ty)?)
+            && self.translator.program.data[data].variants[0].fields.len() != operands.len()
+        {
+            return Err(Error::unsupported(
+                "a closure that captures several fields of one variable",
+            ));
+        }
+        Ok(Rvalue::Aggregate(variant, operands))
+    }
+}
