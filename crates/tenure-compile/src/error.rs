@@ -13,6 +13,9 @@ pub enum Error {
          or set TENURE_CLANG to its path"
     )]
     NotFound,
+    /// The Rust compiler is not installed.
+    #[error("rustc was not found: install Rust with rustup, or set RUSTC to its path")]
+    RustcNotFound,
     /// A source file could not be read.
     #[error("cannot read {}: {source}", path.display())]
     Read {

@@ -19,6 +19,7 @@
 //! ```
 
 mod cache;
+mod cargo;
 mod clang;
 mod embedded;
 mod error;
@@ -28,12 +29,15 @@ mod options;
 mod prelude;
 mod process;
 mod quantifier;
+mod rustc;
 mod source;
 
+pub use cargo::CompiledCrate;
 pub use clang::{Clang, Compiled};
 pub use embedded::{headers, models};
 pub use error::Error;
 pub use exemption::Exemption;
 pub use options::{COptions, DataModel};
 pub use process::Limits;
+pub use rustc::Rustc;
 pub use source::decode;
