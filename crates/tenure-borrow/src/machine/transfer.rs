@@ -10,6 +10,15 @@ use crate::values::Origins;
 use crate::{Action, Bits, ByteSource, Integer, Object, Pointer, Purpose, Value};
 
 impl<'a> Machine<'a> {
+    /// The value in memory at an offset of an object of this execution, if it lies within bounds.
+    /// It uses no cache and no pointer, but may ask the inputs for bytes and addresses.
+    pub fn peek(&mut self, object: Object, offset: u64, ty: Type) -> Option<Value> {
+        let end = offset.checked_add(ty.size(self.pointer_width()))?;
+        let runs = (end <= self.memory[object].size)
+            .then(|| self.runs(object, offset, ty, Plane::Data))?;
+        self.assemble(&runs, ty).ok()
+    }
+
     pub(super) fn load(
         &mut self,
         from: Pointer,

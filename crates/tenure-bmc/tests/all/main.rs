@@ -1,0 +1,3 @@
+//! The engine and its encoder, against the concrete machine.
+
+mod random;
