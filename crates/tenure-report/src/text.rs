@@ -9,6 +9,7 @@ use tenure_engine::Verdict;
 
 use crate::escape::{printable, printable_lines};
 use crate::report::{Input, Place, Report, Step, Violation};
+use crate::reproducer::is_identifier;
 use crate::snippet::{Sources, quote};
 
 /// How many inputs, and how many of the last steps, a short report shows.
@@ -135,7 +136,7 @@ fn input(input: &Input) -> Option<String> {
         "allocation" => format!("{source}{at} fails"),
         "uninitialized" => format!("{name} = {value} (uninitialized)"),
         "parameter" => format!("{name} = {value}"),
-        _ if input.variable.is_some() => format!("{name} = {value}"),
+        _ if input.variable.is_some() || !is_identifier(source) => format!("{name} = {value}"),
         _ => format!("{source}(){at} = {value}"),
     };
     Some(printable(&text))

@@ -112,6 +112,12 @@ impl<'a> Machine<'a> {
         self.history.trace.push_back((self.shown_site(), self.user_depth(), event));
     }
 
+    /// Whether this is the start-up code that makes the arguments of the user's entry point.
+    fn is_starting(&self) -> bool {
+        self.module.entry == Some(self.site.function)
+            && self.module.functions[self.site.function].origin == Origin::Model
+    }
+
     pub(crate) fn record_input(&mut self, purpose: Purpose<'a>, value: &Value) -> InputNote {
         let (kind, source, format) = match purpose {
             Purpose::Parameter(position) => {
@@ -120,6 +126,7 @@ impl<'a> Machine<'a> {
                 (InputKind::Parameter, name.unwrap_or("parameter"), ValueFormat::Signed)
             }
             Purpose::Nondet { source, name } => match source {
+                Source::Input(format) if self.is_starting() => (InputKind::Parameter, name, format),
                 Source::Input(format) => (InputKind::Nondet, name, format),
                 Source::Uninitialized => (InputKind::Uninitialized, name, ValueFormat::Signed),
                 Source::AllocationFailure => (InputKind::Allocation, name, ValueFormat::Bool),

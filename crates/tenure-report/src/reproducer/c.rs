@@ -80,9 +80,17 @@ impl CProgram {
             };
             source += &input_function(name, result, &take(&is_result));
         }
-        let mut runtime = self.needed_paragraphs(SUPPORT);
+        let mut runtime = paragraphs(SUPPORT, |name| self.lacks(name));
+        let lengths = take(&|input| input.source.starts_with("strlen(argv["));
+        if !lengths.is_empty() && !runtime.contains("__tenure_havoc") {
+            runtime += &paragraphs(SUPPORT, |name| name == "__tenure_havoc");
+        }
         if runtime.contains("arbitrary_bytes") {
             source += &arbitrary_bytes(&take(&|input| havoc_position(input).is_some()));
+        }
+        // The length of an arbitrary string follows from its bytes.
+        if self.undefined.contains("tenure_any_string") {
+            take(&|input| input.source == "any_size_up_to");
         }
         let allocations = take(&|input| input.kind == InputKind::Allocation);
         let failing = (1..).zip(allocations).filter(|(_, input)| input.bytes == [1]);
@@ -90,10 +98,11 @@ impl CProgram {
         if !failing.is_empty() {
             let _ =
                 writeln!(source, "\nstatic const unsigned failing_allocations[] = {{{failing}0}};");
-            runtime += &self.needed_paragraphs(ALLOCATORS);
+            runtime += &paragraphs(ALLOCATORS, |name| self.lacks(name));
         }
         if let Some((name, types)) = self.entry.as_ref().filter(|(name, _)| is_identifier(name)) {
-            runtime += &start(name, types, &take(&|input| input.kind == InputKind::Parameter));
+            runtime +=
+                &start(name, types, &take(&|input| input.kind == InputKind::Parameter), &lengths);
         }
         if runtime.contains("REAL(") {
             source += REAL_ALLOCATOR;
@@ -102,21 +111,22 @@ impl CProgram {
         Reproducer { source: source + &runtime, unset_inputs }
     }
 
-    /// A paragraph comes before its users, so one pass from the end finds all that are needed.
-    fn needed_paragraphs(&self, library: &str) -> String {
-        let mut text = String::new();
-        for paragraph in library.split("\n\n").skip(1).collect::<Vec<_>>().into_iter().rev() {
-            let head = paragraph.split('(').next().unwrap_or_default();
-            let name = head.rsplit([' ', '*']).next().unwrap_or_default();
-            let is_called = text.contains(&format!(" {name}("));
-            if is_called
-                || self.undefined.contains(name) && !self.input_functions.contains_key(name)
-            {
-                text = format!("\n{}\n{text}", paragraph.trim_end());
-            }
-        }
-        text
+    fn lacks(&self, name: &str) -> bool {
+        self.undefined.contains(name) && !self.input_functions.contains_key(name)
     }
+}
+
+/// A paragraph comes before its users, so one pass from the end finds all that are needed.
+fn paragraphs(library: &str, is_wanted: impl Fn(&str) -> bool) -> String {
+    let mut text = String::new();
+    for paragraph in library.split("\n\n").skip(1).collect::<Vec<_>>().into_iter().rev() {
+        let head = paragraph.split('(').next().unwrap_or_default();
+        let name = head.rsplit([' ', '*']).next().unwrap_or_default();
+        if is_wanted(name) || text.contains(&format!(" {name}(")) {
+            text = format!("\n{}\n{text}", paragraph.trim_end());
+        }
+    }
+    text
 }
 
 impl CType {
@@ -231,24 +241,37 @@ fn arbitrary_bytes(parts: &[&Input]) -> String {
 }
 
 /// A constructor runs the entry point, so it does not matter whether the program has a `main`.
-fn start(entry: &str, types: &[CType], values: &[&Input]) -> String {
+/// `lengths` are those of the strings in `argv`, whose bytes are the first that a run makes up.
+fn start(entry: &str, types: &[CType], values: &[&Input], lengths: &[&Input]) -> String {
     let parameters: Vec<_> = types.iter().map(|ty| ty.spelling()).collect();
     let parameters = if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
-    let mut arguments = String::new();
+    let mut text = format!("\nvoid entry_point({parameters}) __asm__(\"{entry}\");\n");
+    if entry != "main" {
+        text += "__attribute__((weak)) int main(void) { return 0; }\n";
+    }
+    text += "__attribute__((constructor)) static void start(void) {\n";
+    if let ([count], [_, ..]) = (values, lengths) {
+        let count = CType::Signed(32).literal(&count.bytes);
+        let _ = writeln!(text, "  static char *argv[{count} + 1];");
+        for (index, length) in lengths.iter().enumerate() {
+            let length = CType::Unsigned(32).literal(&length.bytes);
+            let _ = writeln!(
+                text,
+                "  static char text{index}[{length} + 1];\n  __tenure_havoc(text{index}, {length});\n  \
+                 if ({index} < {count}) argv[{index}] = text{index};"
+            );
+        }
+    }
+    text += "  entry_point(\n";
     for (index, ty) in types.iter().enumerate() {
         let value = values.get(index);
-        let literal = ty.literal(value.map_or(&[], |input| &input.bytes));
+        let literal = match index {
+            1 if !lengths.is_empty() => "argv".to_owned(),
+            _ => ty.literal(value.map_or(&[], |input| &input.bytes)),
+        };
         let separator = if index + 1 < types.len() { "," } else { "" };
-        let _ = write!(
-            arguments,
-            "    {literal}{separator} {}",
-            comment(value.map_or("", |input| name_of(input)))
-        );
+        let remark = value.map_or("\n".to_owned(), |input| format!(" {}", comment(name_of(input))));
+        let _ = write!(text, "    {literal}{separator}{remark}");
     }
-    format!(
-        "\nvoid entry_point({parameters}) __asm__(\"{entry}\");\n\
-         __attribute__((weak)) int main(void) {{ return 0; }}\n\
-         __attribute__((constructor)) static void start(void) {{\n  \
-         entry_point(\n{arguments}  );\n  exit(0);\n}}\n"
-    )
+    text + "  );\n  exit(0);\n}\n"
 }

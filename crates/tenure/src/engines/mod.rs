@@ -4,7 +4,7 @@ mod advice;
 mod bmc;
 
 use anyhow::{Result, bail};
-use tenure_engine::{Engine, Outcome};
+use tenure_engine::Outcome;
 
 use crate::input::Program;
 use crate::proof::Proof;

@@ -149,13 +149,13 @@ fn describe(
         }
     }
     let entry = proof.entry_name();
-    if entry != "main" {
+    let given = violation.inputs.iter().filter(|input| input.kind == InputKind::Parameter).count();
+    if entry != "main" || given > 0 {
         let symbol = symbols.get(entry).with_context(|| format!("`{entry}` is static"))?;
         let parameters = symbol.parameters.clone();
         let parameters =
             parameters.with_context(|| format!("`{entry}` takes more than scalars"))?;
-        let given = violation.inputs.iter().filter(|input| input.kind == InputKind::Parameter);
-        ensure!(given.count() == parameters.len(), "`{entry}` takes more than scalars");
+        ensure!(entry == "main" || given == parameters.len(), "`{entry}` takes more than scalars");
         description.entry = Some((entry.to_owned(), parameters));
     }
     Ok(description)

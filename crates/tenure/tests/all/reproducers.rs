@@ -84,6 +84,15 @@ void proof(signed char small, unsigned long large) {
 }
 
 #[test]
+fn the_command_line_reaches_main() {
+    let source = "#include <assert.h>
+int main(int argc, char **argv) { assert(argc != 3 || argv[2][0] != '-' || argv[2][1] != 'x'); }";
+    let folder = folder(&[("options.c", source)]);
+    tenure(folder.path(), &["verify", "options.c", "--reproduce=run.c"]).expect(1, "wrote run.c");
+    run_natively(&folder.path().join("run.c"), "assertion").unwrap();
+}
+
+#[test]
 fn a_verified_program_gets_none() {
     let folder = folder(&[("fine.c", "int main(void) {}")]);
     tenure(folder.path(), &["verify", "fine.c", "--reproduce=run.c"]).expect(0, "verified");
