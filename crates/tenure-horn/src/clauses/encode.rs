@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Atom, Clause, Predicate, System};
 use crate::flow::{Executor, Exit, Flow, Procedure, Shape, Site, State, Step};
-use crate::logic::{Term, Var};
+use crate::logic::Var;
 
 /// Paths with different atoms cannot merge. Where more than this meet, a predicate joins them.
 const MOST_BODIES: usize = 6;
@@ -29,6 +29,7 @@ struct Encoder<'a> {
     /// For each called procedure, its summary, which the style's second predicate follows.
     summaries: FxHashMap<usize, usize>,
     atoms: Vec<Atom>,
+    can_fail: Vec<usize>,
 }
 
 /// Indices into `Encoder::atoms`.
@@ -43,6 +44,7 @@ pub(crate) fn encode(flow: &Flow, style: Style, stop: &dyn Fn() -> bool) -> Opti
         clauses: Vec::new(),
         summaries: FxHashMap::default(),
         atoms: Vec::new(),
+        can_fail: flow.reachable().into_iter().filter(|&index| flow.can_fail(index)).collect(),
     };
     let reachable = flow.reachable();
     for &index in reachable.iter().filter(|&&index| index != 0) {
@@ -184,11 +186,11 @@ impl Encoder<'_> {
             return survives;
         };
         let summary = self.summaries[procedure];
-        let mut arguments: Vec<Term> =
-            arguments.iter().map(|term| self.executor.evaluate(state, term)).collect();
+        let mut arguments = self.executor.arguments(state, arguments);
         let second = Atom { predicate: summary + 1, arguments: arguments.clone() };
         match self.style {
             Style::Contexts => self.emit(body, state.path, Some(second), None),
+            Style::Summaries if !self.can_fail.contains(procedure) => {}
             Style::Summaries => {
                 let failing = self.with(body, second);
                 let head = failure.map(|predicate| self.atom(predicate, state));

@@ -8,6 +8,7 @@ mod interpret;
 mod layout;
 mod ownership;
 mod proof;
+mod random;
 mod reduce;
 mod scalar;
 mod syntax;

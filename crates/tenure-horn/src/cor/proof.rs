@@ -7,6 +7,7 @@ use tenure_ir::{Checks, Violation};
 
 use super::interpret::Machine;
 use super::layout::Layout;
+use super::random::Random;
 use super::reduce::{Reduced, reduce};
 use super::types::Fault;
 use super::{Ending, Function, Program, Type, Value};
@@ -178,6 +179,18 @@ impl FrontEnd for Reduction<'_> {
             })
         };
         if let Ending::Failed(violation) = self.proof.run(supply, REPLAY_STEPS) {
+            Some(*violation)
+        } else {
+            None
+        }
+    }
+
+    fn probe(&self, seed: u64) -> Option<Violation> {
+        let (mut random, odds) = (Random(seed), [8, 4, 12, 8, 15, 1][seed as usize % 6]);
+        let supply = |ty: &Type| random.value(&self.proof.program, ty, odds, 0);
+        // Every other run is twice as long, and so on.
+        let steps = (1000 << (seed + 1).trailing_zeros()).min(REPLAY_STEPS / 8);
+        if let Ending::Failed(violation) = self.proof.run(supply, steps) {
             Some(*violation)
         } else {
             None

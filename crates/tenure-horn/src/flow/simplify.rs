@@ -31,7 +31,26 @@ impl Flow {
 
     /// The procedures that can run, callees first.
     pub(crate) fn reachable(&self) -> Vec<usize> {
-        postorder(self.procedures.len(), 0, |caller| self.procedures[caller].callees().into_iter())
+        self.reached_from(0)
+    }
+
+    pub(crate) fn can_fail(&self, procedure: usize) -> bool {
+        self.runs(procedure, |step| matches!(step, Step::Require(..)))
+    }
+
+    /// Whether a call of `procedure` can run a step that passes `test`.
+    fn runs(&self, procedure: usize, test: impl Fn(&Step) -> bool) -> bool {
+        let blocks = self
+            .reached_from(procedure)
+            .into_iter()
+            .flat_map(|index| &self.procedures[index].blocks);
+        blocks.flat_map(|block| &block.steps).any(test)
+    }
+
+    fn reached_from(&self, root: usize) -> Vec<usize> {
+        postorder(self.procedures.len(), root, |caller| {
+            self.procedures[caller].callees().into_iter()
+        })
     }
 }
 

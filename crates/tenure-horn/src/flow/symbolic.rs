@@ -34,6 +34,8 @@ pub(crate) struct Executor<'a> {
     pub(crate) symbols: Variables,
     definitions: FxHashMap<Var, Term>,
     paths: Vec<PathNode>,
+    /// Arbitrary values that nothing mentions but the variables of states.
+    unconstrained: FxHashSet<Var>,
     /// The paths on which a requirement fails.
     pub(crate) failures: Vec<(Path, Site)>,
     /// In the order of execution.
@@ -56,6 +58,7 @@ impl<'a> Executor<'a> {
             symbols: flow.variables.clone(),
             definitions: FxHashMap::default(),
             paths: vec![root],
+            unconstrained: FxHashSet::default(),
             failures: Vec::new(),
             inputs: Vec::new(),
             origins: FxHashMap::default(),
@@ -84,8 +87,21 @@ impl<'a> Executor<'a> {
 
     fn name(&mut self, term: Term) -> Term {
         let symbol = self.symbols.add(Variable::unnamed(term.sort()));
+        self.mention(&term);
         self.definitions.insert(symbol, term);
         symbol.into()
+    }
+
+    /// Notes that `term` is kept somewhere other than in a variable.
+    fn mention(&mut self, term: &Term) {
+        term.each_var(|symbol| _ = self.unconstrained.remove(&symbol));
+    }
+
+    /// The values of the arguments of a call.
+    pub(crate) fn arguments(&mut self, state: &mut State, terms: &[Term]) -> Vec<Term> {
+        let values: Vec<Term> = terms.iter().map(|term| self.evaluate(state, term)).collect();
+        values.iter().for_each(|value| self.mention(value));
+        values
     }
 
     pub(crate) fn definition(&self, symbol: Var) -> Option<&Term> {
@@ -97,6 +113,7 @@ impl<'a> Executor<'a> {
             Some(true) => Some(parent),
             Some(false) => None,
             None => {
+                self.mention(&condition);
                 self.paths.push(PathNode { parent, condition, decision, whole: None });
                 Some(self.paths.len() - 1)
             }
@@ -110,8 +127,12 @@ impl<'a> Executor<'a> {
 
     /// Assumes that two terms are equal, and from here on writes the second for the first.
     fn identify(&mut self, state: &mut State, unknown: &Term, value: &Term) -> Option<()> {
-        self.assume(state, unknown.equals(value))?;
-        if unknown.as_var().is_some() && !value.has(|part| part == unknown) {
+        let solved = unknown.as_var().filter(|_| !value.has(|part| part == unknown));
+        // Most prophecies come true before anything depends on them, and then leave no trace.
+        if !solved.is_some_and(|symbol| self.unconstrained.contains(&symbol)) {
+            self.assume(state, unknown.equals(value))?;
+        }
+        if solved.is_some() {
             for held in state.values.values_mut().filter(|held| held.has(|part| part == unknown)) {
                 *held = self
                     .shorten(held.rewrite(&mut |part| (part == unknown).then(|| value.clone())));
@@ -128,7 +149,11 @@ impl<'a> Executor<'a> {
                     pairs.iter().map(|(var, term)| (*var, self.evaluate(state, term))).collect();
                 state.values.extend(values);
             }
-            Step::Havoc(var) => _ = state.values.insert(*var, self.fresh(*var)),
+            Step::Havoc(var) => {
+                let value = self.fresh(*var);
+                self.unconstrained.extend(value.as_var());
+                state.values.insert(*var, value);
+            }
             Step::Call { results, .. } => {
                 state.values.extend(results.iter().map(|&var| (var, self.fresh(var))))
             }

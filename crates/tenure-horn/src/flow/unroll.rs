@@ -99,8 +99,7 @@ impl<'a> Unroller<'a> {
         let Step::Call { procedure, arguments, results } = step else {
             return self.executor.step(state, step);
         };
-        let arguments: Vec<_> =
-            arguments.iter().map(|term| self.executor.evaluate(state, term)).collect();
+        let arguments = self.executor.arguments(state, arguments);
         let values;
         (values, state.path) = match (self.calls)(*procedure, &arguments) {
             Some(values) => (values, state.path),

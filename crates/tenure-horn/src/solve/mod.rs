@@ -26,6 +26,8 @@ use crate::flow::{Flow, Shape, Site};
 
 const FIRST_SLICE: Duration = Duration::from_millis(150);
 
+const FIRST_PROBES: u64 = 60;
+
 /// The deepest unrolling, which the thread's stack must hold.
 const LARGEST_BOUND: usize = 1 << 14;
 
@@ -33,6 +35,9 @@ const LARGEST_BOUND: usize = 1 << 14;
 pub(crate) trait FrontEnd: Sync {
     /// Runs a counterexample on the language's interpreter.
     fn replay(&self, counterexample: &Counterexample, budget: &Budget) -> Option<Violation>;
+
+    /// Runs the program on the inputs that `seed` stands for.
+    fn probe(&self, seed: u64) -> Option<Violation>;
 
     /// The sites that are no longer worth proving once `site` cannot be proved, itself included.
     fn lost_with(&self, site: Site) -> BTreeSet<Site>;
@@ -56,6 +61,8 @@ struct Search<'a> {
     abandoned: BTreeSet<Site>,
     /// The fewest other sites that a certificate has left open.
     open: Option<BTreeSet<Site>>,
+    /// The number of random runs so far.
+    probes: u64,
 }
 
 /// The systems over integers whose solutions prove `flow`, the most promising first.
@@ -88,6 +95,7 @@ pub(crate) fn decide(flow: &Flow, front: &dyn FrontEnd, budget: &Budget) -> Outc
             searched: 0,
             abandoned,
             open: None,
+            probes: 0,
         }
         .run(clock)
     };
@@ -108,7 +116,9 @@ impl Search<'_> {
             if !can_prove && self.bound.is_none() {
                 return self.unfinished(Reason::Solver);
             }
-            if let Some(outcome) = self.round(clock, slice) {
+            if let Some(outcome) =
+                self.probe(clock.slice(slice / 2)).or_else(|| self.round(clock, slice))
+            {
                 return outcome;
             }
             slice = slice.saturating_mul(2);
@@ -116,10 +126,20 @@ impl Search<'_> {
         self.unfinished(Reason::Timeout)
     }
 
+    fn probe(&mut self, clock: Clock<'_>) -> Option<Outcome> {
+        for _ in (0..self.probes.max(FIRST_PROBES)).take_while(|_| !clock.is_up()) {
+            self.probes += 1;
+            if let Some(violation) = self.front.probe(self.probes) {
+                return Some(self.violated(violation, None, clock));
+            }
+        }
+        None
+    }
+
     fn round(&mut self, clock: Clock<'_>, slice: Duration) -> Option<Outcome> {
         for (turn, attempt) in ATTEMPTS.into_iter().enumerate() {
             // Shallow bugs come before any proof, and deep ones after the cheapest.
-            let deepest = [2, 0, LARGEST_BOUND, 0, 0, LARGEST_BOUND, 0][turn];
+            let deepest = [1, 4, LARGEST_BOUND, 0, 0, 0, 0][turn];
             if let Some(outcome) = self.unroll(deepest, clock.slice(slice)) {
                 return Some(outcome);
             }
@@ -151,7 +171,7 @@ impl Search<'_> {
             match refute(self.flow, &self.shapes, bound, &self.abandoned, clock) {
                 Some(Found::Failure(counterexample)) => {
                     if let Some(violation) = self.front.replay(&counterexample, self.budget) {
-                        return Some(self.violated(violation, counterexample.site, bound, clock));
+                        return Some(self.violated(violation, Some(counterexample.site), clock));
                     }
                     self.abandoned.extend(self.front.lost_with(counterexample.site));
                     self.provers.iter_mut().for_each(|prover| prover.abandon(&self.abandoned));
@@ -173,10 +193,11 @@ impl Search<'_> {
     }
 
     /// Adds the failures at other sites that the same bound shows quickly.
-    fn violated(&self, first: Violation, site: Site, bound: usize, clock: Clock<'_>) -> Outcome {
+    fn violated(&self, first: Violation, site: Option<Site>, clock: Clock<'_>) -> Outcome {
         let (mut violations, mut ignored) = (vec![first], self.abandoned.clone());
         self.budget.set_interim(Outcome::violated(NAME, violations.clone()));
-        ignored.insert(site);
+        ignored.extend(site);
+        let bound = self.bound.unwrap_or(self.searched);
         let clock = clock.slice(FIRST_SLICE * 4);
         while let Some(Found::Failure(next)) =
             refute(self.flow, &self.shapes, bound, &ignored, clock)

@@ -136,8 +136,13 @@ impl<'a> Lowerer<'_, 'a> {
         }
         let is_reassigned = assignments()
             .any(|(local, value)| aliases.get(&local).is_some_and(|alias| alias.1 != value));
-        let has_raw_pointer = (0..self.types.len())
-            .any(|local| self.types[local].head == "*" && !aliases.contains_key(&local));
+        let is_assigned = |local| {
+            (0..=self.body.parameters).contains(&local)
+                || assignments().any(|(own, _)| own == local)
+        };
+        let has_raw_pointer = (0..self.types.len()).any(|local| {
+            self.types[local].head == "*" && !aliases.contains_key(&local) && is_assigned(local)
+        });
         if is_reassigned
             || has_raw_pointer
             || (0..=self.body.parameters).any(|local| aliases.contains_key(&local))
