@@ -192,6 +192,8 @@ impl Program<'_> {
             Behaviour::Stub => Origin::Stub,
             Behaviour::Havoc => Origin::HavocStub,
         };
+        self.lacks_rust_library |=
+            external.behaviour == Behaviour::Unknown && external.name.contains("::");
         let mut function = self.declaration(&external.name, &external.signature, origin);
         if origin != Origin::Program {
             external.define(&mut function, self.module.pointer_width);

@@ -45,6 +45,8 @@ pub struct Translation {
     pub assumptions: Vec<String>,
     /// What the user may want to correct.
     pub warnings: Vec<String>,
+    /// Whether it refers to Rust code that no input defines, such as the standard library's.
+    pub lacks_rust_library: bool,
 }
 
 /// Links `inputs` and translates them.
@@ -62,11 +64,41 @@ pub fn translate(inputs: &[Input<'_>], options: &Options) -> Result<Translation,
 }
 
 /// Converts the text of a trusted module to bitcode, whose functions are loaded on demand.
+/// [`Origin::Precompiled`] code loses its debug information.
 ///
 /// # Errors
 ///
 /// If the input is not valid LLVM IR.
 pub fn assemble(input: &Input<'_>) -> Result<Vec<u8>, Error> {
     let context = llvm::Context::new();
-    Ok(load::load_whole(&context, input)?.to_bitcode())
+    let module = load::load_whole(&context, input)?;
+    if input.origin == Origin::Precompiled {
+        module.strip_debug_information();
+    }
+    Ok(module.to_bitcode())
+}
+
+/// The paths of the functions that `tenure-harness` marked as proofs in a crate.
+///
+/// # Errors
+///
+/// If the input is not valid LLVM IR.
+pub fn rust_proofs(input: &Input<'_>) -> Result<Vec<String>, Error> {
+    let context = llvm::Context::new();
+    let units = load::load_all(&context, [input].into_iter())?;
+    let defined = units[0].module.functions().filter(|function| !function.is_declaration());
+    Ok(defined
+        .filter_map(|function| Some(rust::proof_path(&function.name())?.to_owned()))
+        .collect())
+}
+
+/// Whether a module has a function that `name` would select as the entry point.
+///
+/// # Errors
+///
+/// If the input is not valid LLVM IR.
+pub fn defines_function(input: &Input<'_>, name: &str) -> Result<bool, Error> {
+    let context = llvm::Context::new();
+    let units = load::load_all(&context, [input].into_iter())?;
+    Ok(!link::Linker::new(&units, &Options::default())?.functions_named(name).is_empty())
 }

@@ -139,7 +139,12 @@ impl<'a> Linker<'a> {
         let mut by_path: Vec<_> = defined()
             .filter_map(|function| Some((rust::demangle(&function.name())?, function)))
             .filter(|(path, _)| rust::path_ends_with(path, name))
-            .map(|(path, function)| (path.matches("::").count(), function))
+            .map(|(path, function)| {
+                (
+                    (rust::proof_path(&function.name()).is_none(), path.matches("::").count()),
+                    function,
+                )
+            })
             .collect();
         if let Some(shortest) = by_path.iter().map(|&(depth, _)| depth).min() {
             by_path.retain(|&(depth, _)| depth == shortest);

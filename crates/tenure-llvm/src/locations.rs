@@ -12,7 +12,7 @@ use crate::rust;
 const LIBRARY_PREFIXES: &[&str] =
     &["/usr/include/", "/usr/lib/", "/usr/local/include/", "/rustc/", "/rust/deps/"];
 const LIBRARY_INFIXES: &[&str] =
-    &["/.cargo/registry/", "/.cargo/git/", "/lib/rustlib/", "/lib/clang/"];
+    &["/registry/src/", "/git/checkouts/", "/lib/rustlib/", "/lib/clang/"];
 /// What `tenure-compile` calls the folder of the files that it carries.
 const EMBEDDED_HEADERS: &str = "<tenure>";
 /// The deepest inlining that is followed.

@@ -53,6 +53,7 @@ pub(crate) struct Program<'a> {
     pub(crate) variadic_functions: Vec<FunctionId>,
     /// What could not be translated outside any function.
     pub(crate) unsupported: Vec<String>,
+    pub(crate) lacks_rust_library: bool,
     assumptions: Vec<String>,
     warnings: Vec<String>,
     function_ids: FxHashMap<Value, FunctionId>,
@@ -77,6 +78,7 @@ impl<'a> Program<'a> {
             dispatchers: Vec::new(),
             variadic_functions: Vec::new(),
             unsupported: Vec::new(),
+            lacks_rust_library: false,
             assumptions: Vec::new(),
             warnings: Vec::new(),
             function_ids: FxHashMap::default(),
@@ -99,7 +101,12 @@ impl<'a> Program<'a> {
         module.files = self.locations.files;
         module.locations = self.locations.table;
         module.shapes = self.shapes.finish();
-        Ok(Translation { module, assumptions: self.assumptions, warnings: self.warnings })
+        Ok(Translation {
+            module,
+            assumptions: self.assumptions,
+            warnings: self.warnings,
+            lacks_rust_library: self.lacks_rust_library,
+        })
     }
 
     fn add_everything(&mut self) {
@@ -219,6 +226,7 @@ impl<'a> Program<'a> {
         }
         if self.options.entry.is_some() {
             if let Some(path) = rust::demangle(&name) {
+                self.lacks_rust_library = true;
                 return unsupported(format!(
                     "the static `{path}`, whose definition is not available"
                 ));

@@ -122,6 +122,10 @@ impl Module {
         }
     }
 
+    pub(crate) fn strip_debug_information(self) {
+        unsafe { llvm_sys::debuginfo::LLVMStripModuleDebugInfo(self.0) };
+    }
+
     pub(crate) fn to_bitcode(self) -> Vec<u8> {
         unsafe {
             let buffer = LLVMWriteBitcodeToMemoryBuffer(self.0);

@@ -98,6 +98,7 @@ impl DebugLocation {
 /// The tags of DWARF that matter here.
 mod tag {
     pub(super) const ARRAY: u16 = 0x01;
+    pub(super) const ENUMERATION: u16 = 0x04;
     pub(super) const MEMBER: u16 = 0x0d;
     pub(super) const POINTER: u16 = 0x0f;
     pub(super) const STRUCT: u16 = 0x13;
@@ -248,6 +249,43 @@ impl DebugNode {
 
     pub(crate) fn is_member(self) -> bool {
         self.tag() == tag::MEMBER
+    }
+
+    /// The name of the crate or namespace that a type is in.
+    pub(crate) fn outermost_scope(self) -> Option<String> {
+        std::iter::successors(self.operand(1), |scope| scope.operand(1))
+            .take(CHAIN_LIMIT)
+            .last()?
+            .name()
+    }
+
+    /// Whether a struct holds the fields of a variant of a Rust enum.
+    pub(crate) fn is_variant(self) -> bool {
+        self.operand(1).is_some_and(|scope| scope.tag() == tag::STRUCT)
+    }
+
+    /// The member that holds the tag of a set of variants.
+    pub(crate) fn discriminator(self) -> Option<Self> {
+        self.operand(8)
+    }
+
+    /// The value of the tag for the member that is a variant.
+    pub(crate) fn discriminant(self) -> Option<Value> {
+        let node = self.operand(4)?;
+        let is_constant =
+            matches!(node.kind(), LLVMMetadataKind::LLVMConstantAsMetadataMetadataKind);
+        Value::new(is_constant.then(|| unsafe { LLVMGetOperand(node.as_value(), 0) })?)
+    }
+
+    /// The values of an enumeration, in two's complement. The C API shows them only in print.
+    pub(crate) fn enumerators(self) -> Option<Vec<u128>> {
+        (self.tag() == tag::ENUMERATION).then_some(())?;
+        let value = |enumerator: Self| {
+            let text = Value(enumerator.as_value()).to_string();
+            let digits = text.rsplit_once("value: ")?.1.split([',', ')']).next()?;
+            digits.parse().ok().or_else(|| Some(digits.parse::<i128>().ok()? as u128))
+        };
+        self.elements().into_iter().map(value).collect()
     }
 
     /// The size of a type in bits.

@@ -8,6 +8,7 @@ mod intrinsics;
 mod memory;
 mod poison;
 mod primitives;
+mod rust_inputs;
 mod rust_runtime;
 mod traps;
 mod varargs;

@@ -8,7 +8,7 @@ use super::primitives::DEFAULT_ALIGNMENT;
 use crate::error::Lowered;
 use crate::leaves::Values;
 use crate::link::Resolution;
-use crate::llvm::Value;
+use crate::llvm::{Value, ValueKind};
 use crate::{Origin, rust};
 
 impl Lowering<'_, '_, '_> {
@@ -26,6 +26,12 @@ impl Lowering<'_, '_, '_> {
         };
         let is_prebuilt = match resolution {
             Resolution::Missing => true,
+            Resolution::Defined(target)
+                if target.kind() == ValueKind::Function
+                    && let Some(values) = self.rust_input(call, target, &path)? =>
+            {
+                return Ok(Some(values));
+            }
             Resolution::Defined(target) => {
                 self.program.linker.unit_of(target).origin == Origin::Precompiled
             }

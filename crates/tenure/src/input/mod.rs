@@ -4,6 +4,7 @@ pub(crate) mod c;
 mod exemptions;
 mod llvm;
 mod osea;
+pub(crate) mod rust;
 
 use std::path::Path;
 
@@ -39,6 +40,7 @@ pub(crate) enum Kind {
     C,
     Llvm,
     Rust,
+    Cargo,
     Osea,
     Unint,
 }
@@ -50,6 +52,7 @@ impl Kind {
             "c" | "i" => Self::C,
             "ll" | "bc" => Self::Llvm,
             "rs" => Self::Rust,
+            "toml" if path.ends_with("Cargo.toml") => Self::Cargo,
             "osea" => Self::Osea,
             "unint" => Self::Unint,
             "h" => bail!("{name} is a header: give the .c file that includes it"),
@@ -81,6 +84,7 @@ impl Kind {
 pub(crate) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Program> {
     let mut program = match Kind::of_proof(proof)? {
         Kind::C | Kind::Llvm => llvm::load(proof, scope, session),
+        Kind::Rust | Kind::Cargo => rust::load(proof, scope, session),
         Kind::Osea => osea::load(proof, scope, session),
         kind => bail!("this build cannot read {kind:?} programs"),
     }?;

@@ -2,6 +2,7 @@
 
 mod compile_commands;
 mod manifest;
+mod marked;
 mod property;
 mod selection;
 mod task;
@@ -19,6 +20,7 @@ pub(crate) use property::Property;
 pub(crate) use selection::{HEADING, Selection};
 
 const MANIFEST: &str = "tenure.toml";
+const CARGO_MANIFEST: &str = "Cargo.toml";
 
 pub(crate) enum Plan {
     /// One program, which gets one report.
@@ -37,7 +39,11 @@ pub(crate) fn plan(mut command_line: Settings, selection: &Selection) -> Result<
         [] if command_line.compile_commands.is_some() => vec![Proof::from_layers([&command_line])?],
         [] => return project(&find_manifest()?, command_line, selection),
         [path] if path.is_dir() || files::extension(path) == "toml" => {
-            let manifest = if path.is_dir() { path.join(MANIFEST) } else { path.clone() };
+            let manifest = if path.is_dir() {
+                manifest_in(path).unwrap_or(path.join(MANIFEST))
+            } else {
+                path.clone()
+            };
             command_line.sources.clear();
             return project(&manifest, command_line, selection);
         }
@@ -46,7 +52,7 @@ pub(crate) fn plan(mut command_line: Settings, selection: &Selection) -> Result<
             let proofs = tasks.iter().map(|path| task::proofs(path, &command_line));
             proofs.collect::<Result<Vec<_>>>()?.concat()
         }
-        _ => vec![Proof::from_layers([&command_line])?],
+        _ => marked::proofs(Proof::from_layers([&command_line])?)?,
     };
     if proofs.len() == 1 && selection.is_everything() {
         return Ok(Plan::One(Box::new(proofs.remove(0))));
@@ -54,20 +60,27 @@ pub(crate) fn plan(mut command_line: Settings, selection: &Selection) -> Result<
     Ok(Plan::Many { proofs: selection.apply(proofs)?, has_moved: false })
 }
 
+fn manifest_in(folder: &Path) -> Option<PathBuf> {
+    [MANIFEST, CARGO_MANIFEST].into_iter().map(|name| folder.join(name)).find(|path| path.exists())
+}
+
 /// The nearest manifest, here or above.
 fn find_manifest() -> Result<PathBuf> {
     let here = env::current_dir().context("cannot find the current folder")?;
     for (depth, folder) in here.ancestors().enumerate() {
-        if folder.join(MANIFEST).exists() {
-            return Ok(if depth == 0 { MANIFEST.into() } else { folder.join(MANIFEST) });
+        if let Some(manifest) = manifest_in(if depth == 0 { Path::new("") } else { folder }) {
+            return Ok(manifest);
         }
     }
-    bail!("no file was given, and there is no {MANIFEST} here or above: try `tenure verify FILE`")
+    bail!(
+        "no file was given, and there is no {MANIFEST} or {CARGO_MANIFEST} here or above: try `tenure verify FILE`"
+    )
 }
 
 /// Like `make -C`, a project runs in its own folder, so its reports are the same from anywhere.
 fn project(manifest: &Path, mut command_line: Settings, selection: &Selection) -> Result<Plan> {
-    let tables = manifest::read(manifest)?;
+    let is_cargo = manifest.ends_with(CARGO_MANIFEST) && manifest.exists();
+    let tables = (!is_cargo).then(|| manifest::read(manifest)).transpose()?;
     let folder = manifest.parent().filter(|folder| !folder.as_os_str().is_empty());
     if let Some(folder) = folder {
         let Settings { include, stubs, compile_commands, property, .. } = &mut command_line;
@@ -77,6 +90,14 @@ fn project(manifest: &Path, mut command_line: Settings, selection: &Selection) -
         env::set_current_dir(folder)
             .with_context(|| format!("cannot enter {}", folder.display()))?;
     }
-    let proofs = tables.proofs(&command_line).with_context(|| manifest.display().to_string())?;
+    let proofs = match tables {
+        Some(tables) => {
+            tables.proofs(&command_line).with_context(|| manifest.display().to_string())?
+        }
+        None => {
+            command_line.sources = vec![CARGO_MANIFEST.into()];
+            marked::proofs(Proof::from_layers([&command_line])?)?
+        }
+    };
     Ok(Plan::Many { proofs: selection.apply(proofs)?, has_moved: folder.is_some() })
 }

@@ -1,0 +1,189 @@
+//! RustHorn's way to ask for an input: a function `rand<T>()` whose body is `unimplemented!()`.
+//!
+//! `T` has no trait to say which of its values are valid, so they are read off its debug information.
+
+use smallvec::smallvec;
+use tenure_ir::{BinaryOp, Comparison, Op, Operand, Region, Source, Terminator, Type, ValueFormat};
+
+use super::Lowering;
+use crate::error::{Lowered, unsupported};
+use crate::leaves::{NESTING_LIMIT, Values};
+use crate::llvm::{DebugNode, DebugType, Value};
+use crate::{rust, shapes};
+
+const NAME: &str = "rand";
+/// The largest value, in bytes.
+const SIZE_LIMIT: u64 = 1 << 14;
+/// The standard library's types that allow every value of their fields.
+const PLAIN_LIBRARY_TYPES: &[&str] =
+    &["Option<", "Result<", "Range<", "Wrapping<", "PhantomData<", "Reverse<"];
+
+fn is_input_function(function: Value, path: &str) -> bool {
+    if !rust::path_ends_with(path.split("::<").next().unwrap_or(path), NAME) {
+        return false;
+    }
+    function.module().materialize(function);
+    let parameters =
+        function.parameters().count() - usize::from(function.parameter_has_attribute(0, "sret"));
+    let mut calls = function
+        .blocks()
+        .take(1)
+        .flat_map(|entry| entry.instructions())
+        .filter(|step| step.is_call() && !step.calls("llvm."));
+    let message = calls
+        .next()
+        .and_then(|call| rust::panic_message(call, &rust::demangle(&call.called_name()?)?, true));
+    parameters == 0 && message.is_some_and(|message| message == "not implemented")
+}
+
+impl Lowering<'_, '_, '_> {
+    /// Translates the call, if it goes to such a function.
+    pub(super) fn rust_input(
+        &mut self,
+        call: Value,
+        target: Value,
+        path: &str,
+    ) -> Lowered<Option<Values>> {
+        if !is_input_function(target, path) {
+            return Ok(None);
+        }
+        let ty = target.subprogram().and_then(|subprogram| subprogram.signature().first().copied());
+        let Some(ty) = ty else {
+            return unsupported("`rand` in a program without debug information");
+        };
+        let Some(ty) = ty else { return Ok(Some(Values::new())) };
+        if ty.size() / 8 > SIZE_LIMIT {
+            return unsupported(format!("`rand` for a type of more than {SIZE_LIMIT} bytes"));
+        }
+        if call.parameter_has_attribute(0, "sret") {
+            let place = self.scalar(call.operand(0))?;
+            self.write_arbitrary(ty, place, 0)?;
+            return Ok(Some(Values::new()));
+        }
+        if let (DebugType::Basic, &[result]) = (ty.classify(), &self.types(call.ty())?[..]) {
+            let value = self.arbitrary_scalar(ty);
+            return Ok(Some(smallvec![self.emit.convert(value, result)]));
+        }
+        let size = self.emit.word(self.layout.size(call.ty()).max(ty.size() / 8));
+        let place = self.emit.allocate(Region::Stack, size, 16, None);
+        self.write_arbitrary(ty, place, 0)?;
+        let values = self.read_memory(place, call.ty(), 1)?;
+        self.emit.effect(Op::EndScope(place));
+        Ok(Some(values))
+    }
+
+    fn arbitrary_scalar(&mut self, ty: DebugNode) -> Operand {
+        let format = shapes::value_format(ty).unwrap_or(ValueFormat::Unsigned);
+        let width = if format == ValueFormat::Bool { 1 } else { ty.size() as u32 };
+        let value = self.emit.nondet(Source::Input(format), NAME, Type::Int(width));
+        if format == ValueFormat::Char {
+            // This moves the surrogates to the bottom of the range, and then out of it.
+            let moved = self.emit.binary(BinaryOp::Xor, value, Operand::int(width, 0xD800));
+            let moved = self.emit.binary(BinaryOp::Sub, moved, Operand::int(width, 0x800));
+            let is_valid = self.emit.compare(
+                Comparison::UnsignedLess,
+                moved,
+                Operand::int(width, 0x11_0000 - 0x800),
+            );
+            self.emit.assume(is_valid);
+        }
+        value
+    }
+
+    fn write_arbitrary(&mut self, ty: DebugNode, place: Operand, depth: usize) -> Lowered<()> {
+        let name = ty.name().unwrap_or_default();
+        let is_library = matches!(ty.outermost_scope().as_deref(), Some("core" | "alloc" | "std"));
+        let is_plain = || {
+            !is_library
+                || ty.is_variant()
+                || PLAIN_LIBRARY_TYPES.iter().any(|plain| name.starts_with(plain))
+        };
+        match ty.classify() {
+            _ if depth > NESTING_LIMIT => return unsupported("`rand` for a deeply nested type"),
+            DebugType::Basic if name == "!" => self.emit.assume(Operand::FALSE),
+            DebugType::Basic | DebugType::Array if ty.size() == 0 => {}
+            DebugType::Basic => {
+                let value = self.arbitrary_scalar(ty);
+                self.emit.store(value, place);
+            }
+            DebugType::Array if let Some(element) = ty.base_type() => {
+                for offset in (0..ty.size() / 8).step_by((element.size() / 8).max(1) as usize) {
+                    let slot = self.emit.at(place, offset);
+                    self.write_arbitrary(element, slot, depth + 1)?;
+                }
+            }
+            DebugType::Struct if is_plain() => {
+                for member in ty.elements() {
+                    if member.is_member() {
+                        self.write_member(member, place, depth)?
+                    } else {
+                        self.write_variant(member, place, depth)?
+                    }
+                }
+            }
+            _ if let Some(values) = ty.enumerators() => {
+                let width = ty.size() as u32;
+                let value = self.emit.nondet(
+                    Source::Input(ValueFormat::Signed),
+                    NAME,
+                    Type::Int(width.max(1)),
+                );
+                let matches: Vec<_> = values
+                    .into_iter()
+                    .map(|bits| self.emit.equal(value, Operand::int(width.max(1), bits)))
+                    .collect();
+                let is_valid = self.emit.any(matches);
+                self.emit.assume(is_valid);
+                if width != 0 {
+                    self.emit.store(value, place);
+                }
+            }
+            _ => {
+                return unsupported(format!(
+                    "`rand` for the type `{name}` in a bounded proof: use `tenure_harness::any`"
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn write_member(&mut self, member: DebugNode, whole: Operand, depth: usize) -> Lowered<()> {
+        let Some(ty) = member.base_type() else {
+            return unsupported("`rand` for a type with incomplete debug information");
+        };
+        let place = self.emit.at(whole, member.offset() / 8);
+        self.write_arbitrary(ty, place, depth + 1)
+    }
+
+    /// Chooses a variant of an enum. One without a tag of its own is told by its fields.
+    fn write_variant(&mut self, variants: DebugNode, place: Operand, depth: usize) -> Lowered<()> {
+        let choice = self.emit.nondet(
+            Source::Input(ValueFormat::Unsigned),
+            "variant of rand",
+            Type::Int(32),
+        );
+        let done = self.emit.add_block();
+        for (index, variant) in (0..).zip(variants.elements()) {
+            let (is_chosen, chosen, next) = (
+                self.emit.equal(choice, Operand::int(32, index)),
+                self.emit.add_block(),
+                self.emit.add_block(),
+            );
+            self.emit.terminate(Terminator::Branch(is_chosen, chosen, next));
+            self.emit.switch_to(chosen);
+            if let Err(fault) = self.write_member(variant, place, depth) {
+                self.emit.unsupported(&fault.0);
+            }
+            if let (Some(tag), Some(value)) = (variants.discriminator(), variant.discriminant()) {
+                let (value, slot) = (self.scalar(value)?, self.emit.at(place, tag.offset() / 8));
+                let value = self.emit.resize(value, tag.size() as u32, false);
+                self.emit.store(value, slot);
+            }
+            self.emit.terminate(Terminator::Jump(done));
+            self.emit.switch_to(next);
+        }
+        self.emit.assume(Operand::FALSE);
+        self.emit.switch_to(done);
+        Ok(())
+    }
+}

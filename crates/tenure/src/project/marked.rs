@@ -1,0 +1,35 @@
+//! The proofs that a Rust file or a Cargo package marks with an attribute.
+
+use std::fs;
+
+use anyhow::{Result, ensure};
+
+use crate::input::{Kind, rust};
+use crate::proof::Proof;
+
+/// One proof for each marked function, or else `whole` as it is.
+pub(super) fn proofs(whole: Proof) -> Result<Vec<Proof>> {
+    let kind = Kind::of_proof(&whole).ok();
+    // Finding the marks takes a compilation, which most files can do without.
+    let may_have_marks = || {
+        fs::read_to_string(&whole.sources[0])
+            .is_ok_and(|text| text.contains("proof") || text.contains("mod "))
+    };
+    let is_searched = kind == Some(Kind::Cargo) || (kind == Some(Kind::Rust) && may_have_marks());
+    if whole.entry.is_some() || !is_searched {
+        return Ok(vec![whole]);
+    }
+    let paths = rust::marked_proofs(&whole)?;
+    if paths.is_empty() {
+        ensure!(
+            kind != Some(Kind::Cargo),
+            "the package has no proof: mark a function with #[tenure_harness::proof] or #[kani::proof], or name one with --entry \
+             (proofs in tests need `-- --tests`)"
+        );
+        return Ok(vec![whole]);
+    }
+    Ok(paths
+        .into_iter()
+        .map(|path| Proof { name: path.clone(), entry: Some(path), ..whole.clone() })
+        .collect())
+}
