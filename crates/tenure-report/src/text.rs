@@ -148,9 +148,11 @@ fn trace(steps: &[Step], failure: &Place, options: &TextOptions) -> String {
         _ => 0,
     };
     let shown = &steps[hidden..];
+    let mut places = shown.iter().map(|step| &step.remark.place).filter(|place| place.is_known());
+    let is_in_one_file = places.all(|place| place.file == failure.file);
     let position = |step: &Step| match &step.remark.place {
         place if !place.is_known() => String::new(),
-        place if place.file == failure.file => format!("line {}", place.line),
+        place if is_in_one_file => format!("line {}", place.line),
         place => format!("{}:{}", printable(&place.file), place.line),
     };
     let width = shown.iter().map(|step| position(step).chars().count()).max().unwrap_or(0);

@@ -1,11 +1,13 @@
 //! Source files that feed a counterexample's inputs to the real program.
 
 mod c;
+mod rust;
 
 use tenure_engine::{Input, Violation};
 
 use crate::escape::printable;
 pub use c::{CProgram, CType};
+pub use rust::{RustCode, RustProgram};
 
 /// A generated source file.
 #[derive(Clone, Debug, PartialEq, Eq)]
