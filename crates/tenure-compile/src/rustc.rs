@@ -100,7 +100,8 @@ impl Rustc {
         self.description.lines().next().unwrap_or_default()
     }
 
-    pub(crate) fn host(&self) -> &str {
+    /// The target that it compiles for.
+    pub fn host(&self) -> &str {
         self.description.lines().find_map(|line| line.strip_prefix("host: ")).unwrap_or_default()
     }
 
@@ -150,7 +151,7 @@ impl Rustc {
     }
 
     /// The flags for any crate of a program, with the given harness crates in scope.
-    pub(crate) fn shared_flags(
+    pub fn shared_flags(
         &self,
         crates: &[&str],
         limits: &Limits,

@@ -34,7 +34,7 @@ pub(crate) struct Args {
     /// Show the time in each phase, the formula's size and the code that costs most
     #[arg(long, help_heading = OUTPUT)]
     stats: bool,
-    /// Write a C file or Rust test that runs the counterexample; a folder, for several proofs
+    /// Write a C file or Rust test that runs the counterexample natively
     #[arg(long, value_name = "PATH", help_heading = OUTPUT)]
     reproduce: Option<PathBuf>,
 }
@@ -54,9 +54,10 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     options.full_trace = args.trace;
     options.stats = args.stats;
 
-    let destination = |path: &PathBuf| match plan {
-        Plan::Many { has_moved: true, .. } => Destination::new(started_in.join(path), true),
-        _ => Destination::new(path.clone(), matches!(plan, Plan::Many { .. })),
+    let destination = |path: &PathBuf| match &plan {
+        Plan::One(_) => Destination::new(path.clone(), 1),
+        Plan::Many { proofs, has_moved: false } => Destination::new(path.clone(), proofs.len()),
+        Plan::Many { proofs, .. } => Destination::new(started_in.join(path), proofs.len()),
     };
     let reproducer = args.reproduce.as_ref().map(destination).transpose()?;
     let job = |proof| Job { proof, reproducer: reproducer.clone() };

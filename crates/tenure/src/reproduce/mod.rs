@@ -1,9 +1,11 @@
 //! `--reproduce`: writes a file that makes the real program run into a violation.
 
 mod c;
+mod rust;
 mod shell;
 mod symbols;
 
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -14,6 +16,7 @@ use tenure_report::Reproducer;
 use crate::input::{Kind, Program};
 use crate::proof::Proof;
 use crate::session::Session;
+use crate::{files, terminal};
 
 /// How every reproducer starts. A file that starts otherwise is someone's work.
 const SIGNATURE: &str = "// Reproduces ";
@@ -21,16 +24,21 @@ const SIGNATURE: &str = "// Reproduces ";
 #[derive(Clone)]
 pub(crate) enum Destination {
     File(PathBuf),
-    /// The file is named after the proof.
-    Folder(PathBuf),
+    /// One file for each proof, whose name follows this start of a path.
+    Prefix(OsString),
 }
 
 impl Destination {
-    /// Refuses a place that cannot be used, before any time is spent on the proof.
-    pub(crate) fn new(path: PathBuf, is_for_many: bool) -> Result<Self> {
-        if is_for_many || path.is_dir() {
+    /// Refuses a place that cannot be used, before any time is spent on the proofs.
+    pub(crate) fn new(path: PathBuf, proofs: usize) -> Result<Self> {
+        let is_source = matches!(files::extension(&path).as_str(), "c" | "rs");
+        let is_folder = path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/");
+        if is_folder || proofs > 1 && !is_source {
             ensure!(!path.is_file(), "--reproduce needs a folder for several proofs");
-            return Ok(Self::Folder(path));
+            return Ok(Self::Prefix(path.join("reproduce").into()));
+        }
+        if proofs > 1 {
+            return Ok(Self::Prefix(path.with_extension("").into()));
         }
         refuse_to_overwrite(&path)?;
         Ok(Self::File(path))
@@ -38,11 +46,14 @@ impl Destination {
 
     fn file(&self, proof: &Proof, extension: &str) -> PathBuf {
         let plain = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
-        match self {
-            Self::File(path) => path.clone(),
-            Self::Folder(folder) => {
-                let name: String = proof.name.chars().map(plain).collect();
-                folder.join(format!("reproduce_{name}.{extension}"))
+        match self.clone() {
+            Self::File(path) => path,
+            Self::Prefix(mut path) => {
+                path.push(format!(
+                    "_{}.{extension}",
+                    String::from_iter(proof.name.chars().map(plain))
+                ));
+                path.into()
             }
         }
     }
@@ -70,10 +81,12 @@ pub(crate) fn write(
     let Some(violation) = outcome.violations.first() else { return };
     let attempt = || -> Result<(PathBuf, String, Reproducer)> {
         let kind = Kind::of_proof(proof)?;
-        let path = destination.file(proof, if kind == Kind::Rust { "rs" } else { "c" });
+        let path = destination
+            .file(proof, if matches!(kind, Kind::Rust | Kind::Cargo) { "rs" } else { "c" });
         refuse_to_overwrite(&path)?;
         let (command, reproducer) = match kind {
             Kind::C | Kind::Llvm => c::generate(&path, violation, program, proof, session)?,
+            Kind::Rust | Kind::Cargo => rust::generate(&path, violation, proof, session)?,
             _ => bail!("only C and Rust programs run natively"),
         };
         save(&path, &reproducer.source)?;
@@ -99,9 +112,7 @@ pub(crate) fn write(
             }
             outcome.notes.push(format!("wrote {}; run it with\n{command}", path.display()));
         }
-        Err(error) => {
-            warn(format!("no reproducer was written: {}", crate::terminal::describe(&error)))
-        }
+        Err(error) => warn(format!("no reproducer was written: {}", terminal::describe(&error))),
     }
 }
 

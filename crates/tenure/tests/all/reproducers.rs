@@ -92,6 +92,27 @@ int main(int argc, char **argv) { assert(argc != 3 || argv[2][0] != '-' || argv[
     run_natively(&folder.path().join("run.c"), "assertion").unwrap();
 }
 
+const PRIVATE_PROOF: &str = "//! A crate with a heading.
+#[cfg(kani)]
+mod proofs {
+    #[kani::proof]
+    fn doubles() {
+        let (small, flag, large): (u8, bool, i64) = kani::any();
+        kani::assume(flag && large == -5);
+        let _ = small * 2;
+    }
+}";
+
+#[test]
+fn a_private_rust_proof_runs_from_a_file_and_from_a_package() {
+    let manifest = "[package]\nname = 'two-words'\nedition = '2024'\n[workspace]";
+    let folder = folder(&[("Cargo.toml", manifest), ("src/lib.rs", PRIVATE_PROOF)]);
+    check_each(&[("src/lib.rs", "file.rs"), ("Cargo.toml", "package.rs")], |&(input, name)| {
+        tenure(folder.path(), &["verify", input, "--reproduce", name]).expect(1, "wrote");
+        run_natively(&folder.path().join(name), "panic")
+    });
+}
+
 #[test]
 fn a_verified_program_gets_none() {
     let folder = folder(&[("fine.c", "int main(void) {}")]);
