@@ -143,7 +143,7 @@ impl Terms {
     fn offset_at(&mut self, map: &StoreMap, key: u64) -> Term {
         let width = self.width(map.below);
         let distance = self.constant(width, flip(width, key.into()).into());
-        map.base.map_or(distance, |base| self.add(base, distance))
+        map.base.map_or(distance, |base| self.at_distance(base, distance))
     }
 
     fn advance(&mut self, place: Place, distance: u64) -> Place {

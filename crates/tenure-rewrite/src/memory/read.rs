@@ -145,9 +145,14 @@ impl Terms {
         let Place { memory, object, offset } = query.place;
         if let Some([byte]) = self.matches(memory, Op::FilledMemory(self.width(memory))) {
             self.count(Rule::ReadFill);
-            return Some(self.assemble(Args::from_elem(byte, query.length() as usize), query.sort));
+            return Some(Step::Value(
+                self.assemble(Args::from_elem(byte, query.length() as usize), query.sort),
+            ));
         }
+        // A map with a symbolic base sends reads back to that base, which may itself be a choice.
+        let is_based = matches!(self.layer(memory), Some(Layer::Map(map)) if map.base.is_some());
         if !self.is_constant(offset)
+            && !is_based
             && let Some(cases) = self.cases_within(offset, self.range_within(offset, query.hint))
         {
             let at = |&(offset, _): &(Term, Term)| Query {
@@ -179,7 +184,7 @@ impl Terms {
                     self.build(Op::Byte, &[memory, object, offset])
                 });
                 let bytes = bytes.collect();
-                return Some(self.assemble(bytes, query.sort));
+                return Some(Step::Value(self.assemble(bytes, query.sort)));
             }
         };
         if written != object {
@@ -254,10 +259,10 @@ impl Terms {
     }
 
     /// Joins `parts`, which are in the order of their addresses, into a value of `sort`.
-    pub(super) fn assemble(&mut self, mut parts: Args, sort: Sort) -> Step {
+    pub(super) fn assemble(&mut self, mut parts: Args, sort: Sort) -> Term {
         parts.reverse();
         let bits = self.join(&parts);
-        Step::Value(self.reinterpret(bits, sort))
+        self.reinterpret(bits, sort)
     }
 
     /// The read of `length` bytes that starts `skip` bytes into `query`.

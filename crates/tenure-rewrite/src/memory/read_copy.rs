@@ -44,14 +44,14 @@ impl Terms {
         self.count(Rule::ReadMixed);
         let (bytes, whole) = values.split_at(size as usize);
         let mixed = self.assemble(bytes.into(), query.sort);
-        let (Step::Value(mixed), &[inside, below]) = (&mixed, whole) else { return Some(mixed) };
+        let &[inside, below] = whole else { return Some(Step::Value(mixed)) };
         let copies = |byte| {
             let skip = self.with_constant(Op::Add, skip, byte);
             self.precedes(skip, skips.shifted(byte), length)
         };
         let copies: Vec<_> = (0..size.into()).map(copies).collect();
         let (all, any) = (self.all(copies.iter().copied()), self.any(copies));
-        Some(Step::Value(self.first_of(vec![(all, inside), (any, *mixed), (Term::TRUE, below)])))
+        Some(Step::Value(self.first_of(vec![(all, inside), (any, mixed), (Term::TRUE, below)])))
     }
 
     /// `query`, moved to `skip` bytes past `source`, where `skip` is one of `skips`.

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::read::{Query, Step, Waiting};
 use super::{Cell, Content, Place, StoreMap, flip};
 use crate::bits::{bit_length, mask};
-use crate::{Op, Range, Rule, Term, Terms};
+use crate::{Op, Range, Rule, Sort, Term, Terms};
 
 /// Up to this many positions are told apart by equalities, and more by a tree on their bits.
 const MAX_CHAIN: usize = 16;
@@ -17,6 +17,8 @@ const MAX_WINDOW_POSITIONS: u128 = 4;
 #[derive(Default)]
 struct Positions {
     single: Vec<u64>,
+    /// A power of two that divides the length, and the ends of all reads and cells.
+    granule: u64,
     /// Runs of positions that lie wholly inside a window, with the window's key and source.
     windows: Vec<(Range, u64, Place)>,
 }
@@ -66,11 +68,15 @@ impl Terms {
         }
         cuts.sort_unstable();
         cuts.dedup();
-        let parts: Vec<_> =
-            cuts.windows(2).map(|cut| self.part_of(query, cut[0], cut[1] - cut[0])).collect();
+        let part = |cut: &[u64]| {
+            let part = self.part_of(query, cut[0], cut[1] - cut[0]);
+            let offset = self.offset_at(map, first.wrapping_add(cut[0]));
+            Query { place: Place { offset, ..part.place }, ..part }
+        };
+        let parts: Vec<_> = cuts.windows(2).map(part).collect();
         let values = self.need_all(&parts, waiting)?;
         self.count(Rule::ReadMixed);
-        Some(self.assemble(values, query.sort))
+        Some(Step::Value(self.assemble(values, query.sort)))
     }
 
     fn read_cell(&mut self, query: Query, cell: Cell, skip: u64) -> Step {
@@ -104,16 +110,35 @@ impl Terms {
             distances = distances.meet(&range).unwrap_or(distances);
         }
         let keys = distances.shifted(1 << (width - 1));
-        let Positions { single, windows } = self.positions(map, keys, query.length());
+        let Positions { single, granule, windows } = self.positions(map, keys, query.length());
         if single.is_empty() && windows.is_empty() {
             self.count(Rule::ReadRangeSkip);
             return Some(Step::Same(query.of(map.below)));
         }
+        // A read that may lie partly outside the cells goes by granules, which cannot. Reading the
+        // outside part at each such position would multiply the work at every layer below.
+        let straddles =
+            |&key: &u64| granule < query.length() && !self.is_covered(map, key, query.length());
+        let straddling: Vec<bool> = single.iter().map(straddles).collect();
+        let mut in_granules = None;
+        if straddling.contains(&true) {
+            let starts = (0..query.length()).step_by(granule as usize);
+            let parts: Vec<_> = starts.map(|skip| self.part_of(query, skip, granule)).collect();
+            let parts = self.need_all(&parts, waiting)?;
+            self.count(Rule::ReadMixed);
+            let value = self.assemble(parts, query.sort);
+            if !matches!(query.sort, Sort::Pointer(_)) {
+                return Some(Step::Value(value));
+            }
+            in_granules = Some(value);
+        }
         let listed =
             single.len() as u128 + windows.iter().map(|window| window.0.count()).sum::<u128>();
         let mut queries = Vec::with_capacity(single.len() + windows.len() + 1);
-        for &key in &single {
-            let offset = self.offset_at(map, key);
+        let starts: Vec<Term> = single.iter().map(|&key| self.offset_at(map, key)).collect();
+        for ((&key, &offset), _) in
+            single.iter().zip(&starts).zip(&straddling).filter(|entry| !entry.1)
+        {
             let hint = self.hint(offset, bases.shifted(flip(width, key.into()).into()));
             queries.push(Query { place: Place { offset, ..query.place }, hint, ..query });
         }
@@ -124,11 +149,13 @@ impl Terms {
             queries.push(self.read_from(source, skip, skips, query));
         }
         queries.extend((listed < keys.count()).then_some(query.of(map.below)));
-        let values = self.need_all(&queries, waiting)?;
+        let mut found = self.need_all(&queries, waiting)?.into_iter();
         self.count(Rule::ReadAbort);
+        let at_single = |&straddles: &bool| if straddles { in_granules } else { found.next() };
+        let values: Vec<Term> = straddling.iter().filter_map(at_single).collect();
 
         let mut choices = Vec::new();
-        for (&(run, ..), &value) in windows.iter().zip(&values[single.len()..]) {
+        for (&(run, ..), value) in windows.iter().zip(&mut found) {
             let start = self.offset_at(map, run.umin() as u64);
             let (skip, extent) = (self.sub(offset, start), self.constant(width, run.span() + 1));
             choices.push((
@@ -136,12 +163,10 @@ impl Terms {
                 value,
             ));
         }
-        choices.extend(values.get(single.len() + windows.len()).map(|&below| (Term::TRUE, below)));
+        choices.extend(found.map(|below| (Term::TRUE, below)));
         if single.len() <= MAX_CHAIN {
-            let tests = queries.iter().zip(values).take(single.len());
-            let tests = tests
-                .map(|(at, value)| (self.same_offset(offset, at.place.offset, distances), value));
-            let mut tests: Vec<_> = tests.collect();
+            let test = |(&start, value)| (self.same_offset(offset, start, distances), value);
+            let mut tests: Vec<_> = starts.iter().zip(values).map(test).collect();
             tests.append(&mut choices);
             return Some(Step::Value(self.first_of(tests)));
         }
@@ -154,6 +179,14 @@ impl Terms {
         let tested: Vec<_> =
             (distances.fixed_bits()..bits).map(|bit| (bit, self.bit(distance, bit))).collect();
         self.decision_tree(&tested, &entries, fallback).map(Step::Value)
+    }
+
+    /// Whether cells hold all the `length` bytes from `first`.
+    fn is_covered(&self, map: &StoreMap, first: u64, length: u64) -> bool {
+        let Some(last) = first.checked_add(length - 1) else { return false };
+        let held =
+            |(key, cell): (u64, Cell)| (key + (cell.length - 1)).min(last) - key.max(first) + 1;
+        self.overlapping(map.cells, first, last).map(held).sum::<u64>() == length
     }
 
     fn positions(&self, map: &StoreMap, keys: Range, length: u64) -> Positions {
@@ -169,7 +202,9 @@ impl Terms {
             .flat_map(|(low, high)| self.overlapping(map.cells, low as u64, high as u64))
             .collect();
         cells.dedup_by_key(|cell| cell.0);
-        let mut positions = Positions::default();
+        let ends = cells.iter().fold(length, |ends, (key, cell)| ends | key | cell.length);
+        let granule = 1 << ends.trailing_zeros().min(keys.trailing_zeros());
+        let mut positions = Positions { granule, ..Positions::default() };
         for (key, cell) in cells {
             let (start, size) = (u128::from(key), u128::from(cell.length));
             let mut add = |run: Range| positions.single.extend(run.members().map(|key| key as u64));

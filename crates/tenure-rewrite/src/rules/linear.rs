@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::Rule;
 use crate::bits::mask;
+use crate::terms::Args;
 use crate::{Op, Range, Sort, Term, Terms};
 
 /// A longer sum is not flattened into its users, or accumulating would take quadratic space.
@@ -141,6 +142,21 @@ impl Terms {
         })
     }
 
+    /// The sum that [`Terms::base_and_constant`] splits into exactly `base` and `distance`.
+    pub(crate) fn at_distance(&mut self, base: Term, distance: Term) -> Term {
+        let mut parts =
+            Args::from_slice(if self.op(base) == Op::Add { self.args(base) } else { &[] });
+        let ends_in_constant = parts.last().is_some_and(|&last| self.is_constant(last));
+        if self.as_u128(distance) == Some(0) && !ends_in_constant {
+            return base;
+        }
+        if parts.is_empty() {
+            parts.push(base);
+        }
+        parts.push(distance);
+        self.intern(Op::Add, self.sort(base), &parts)
+    }
+
     /// Splits a bit-vector of at most 128 bits into a base and a constant that is added to it.
     /// The base of a constant is `None`.
     pub(crate) fn base_and_constant(&mut self, term: Term) -> (Option<Term>, u128) {
@@ -153,7 +169,7 @@ impl Terms {
         {
             let base = match *rest {
                 [only] => only,
-                _ => self.intern(Op::Add, self.sort(term), &crate::terms::Args::from_slice(rest)),
+                _ => self.intern(Op::Add, self.sort(term), &Args::from_slice(rest)),
             };
             return (Some(base), value);
         }
