@@ -99,6 +99,7 @@ pub(crate) fn statistics(
         ("solver_queries", Stat::Count(prover.on_checks.queries)),
         ("formula_terms", Stat::Count(prover.largest_formula as u64)),
         ("checks_settled_without_solver", Stat::Count(counts.checks_settled)),
+        ("pointer_cache_hits", Stat::Count(counts.cache_hits)),
         ("checks_left_for_solver", Stat::Count(vc.obligations.len() as u64)),
         ("instructions_by_function", functions),
         ("iterations_by_loop", loops),

@@ -52,7 +52,8 @@ pub enum Origin {
 pub struct RegisterInfo {
     /// What it holds.
     pub ty: Type,
-    /// A name for people, which need not be unique.
+    /// A name for people, which need not be unique. Traces leave out an argument whose
+    /// parameter's name starts with a dot.
     pub name: Option<Box<str>>,
 }
 

@@ -2,6 +2,7 @@
 
 mod speed;
 mod table;
+mod typestate;
 
 use std::cell::OnceCell;
 use std::ffi::OsStr;
@@ -25,6 +26,7 @@ const FAMILIES: &[Family] = &[
     Family { name: "speed", about: "fixtures/speed beside ESBMC", run: speed::beside_esbmc },
     Family { name: "alone", about: "fixtures/speed with no peer", run: speed::alone },
     Family { name: "scaling", about: "start-up, and growth with size", run: speed::scaling },
+    Family { name: "typestate", about: "pointer caches beside memory", run: typestate::run },
 ];
 
 #[derive(clap::Args)]

@@ -6,6 +6,7 @@ use tenure_ir::{BorrowKind, Check, Op, Plane, Region, ScaledIndex, Type};
 use super::instruction::Results;
 use super::{Machine, Step};
 use crate::memory::ObjectState;
+use crate::report::Event;
 use crate::{Action, Bits, Effect, Pointer, PointerKind, Tag};
 
 /// The alignment of what `mk_own` makes.
@@ -51,6 +52,7 @@ impl Machine<'_> {
                 if let Some(object) = pointer.object {
                     self.memory[object].summary = summary;
                     self.caches.set_summary(pointer.tag, summary);
+                    self.record(Event::Summary(object, summary));
                 }
                 pointer
             }

@@ -114,8 +114,8 @@ fn attempt(action: Action) -> &'static str {
         Action::Lend { .. } => "mutable borrow of",
         Action::Move(_) => "move of",
         Action::Die => "return of",
-        Action::BeginUnique(_) => "start of unique use of",
-        Action::EndUnique => "end of unique use of",
+        Action::BeginUnique(_) => "`begin_unique` of",
+        Action::EndUnique => "`end_unique` of",
     }
 }
 

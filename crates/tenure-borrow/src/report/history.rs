@@ -33,6 +33,7 @@ pub(crate) enum Event<'m> {
     Bind(&'m str, Value, ValueFormat),
     Store(Pointer, Value),
     Call(FunctionId, Vec<Value>),
+    Summary(Object, u64),
     Allocate(Object),
     Free(Object),
 }
@@ -91,19 +92,27 @@ impl<'a> Machine<'a> {
             Event::Allocate(object) => self.history.blocks.push(*object),
             Event::Free(_) => {}
             _ if !is_users => return,
+            // The macros of tenure.h have variables of their own.
+            Event::Bind(variable, ..) if variable.starts_with("__tenure_") => return,
             Event::Bind(variable, value, _) => {
                 let is_declaration = self.history.is_unassigned(value);
                 self.history.name_input(value, Name::Text(variable));
                 if is_declaration {
                     return;
                 }
+                // A store and then its variable are one assignment.
+                let here = self.module.location_at(self.site);
+                self.history.trace.pop_back_if(|(site, _, last)| {
+                    matches!(last, Event::Store(_, stored) if stored == value)
+                        && self.module.location_at(*site) == here
+                });
             }
             Event::Store(Pointer { object: Some(object), offset, .. }, value) => {
                 let length = value.ty().size(self.pointer_width());
                 self.history
                     .name_input(value, Name::Part { object: *object, offset: *offset, length });
             }
-            Event::Store(..) | Event::Call(..) => {}
+            Event::Store(..) | Event::Call(..) | Event::Summary(..) => {}
         }
         if self.history.trace.len() == MAX_TRACE {
             self.history.trace.pop_front();
@@ -219,13 +228,23 @@ impl<'a> Machine<'a> {
                 format!("{name} = {}", self.display(value, format))
             }
             Event::Call(function, arguments) => {
-                let shown = arguments.iter().map(|value| self.display(value, ValueFormat::Signed));
-                let name = self.module.functions[*function].display_name();
+                let function = &self.module.functions[*function];
+                let shown = arguments.iter().zip(&function.parameters).filter(|(_, parameter)| {
+                    !function.registers[**parameter]
+                        .name
+                        .as_ref()
+                        .is_some_and(|name| name.starts_with('.'))
+                });
+                let shown = shown.map(|(value, _)| self.display(value, ValueFormat::Signed));
+                let name = function.display_name();
                 format!("{name}({})", shown.collect::<Vec<_>>().join(", "))
             }
             Event::Allocate(object) => {
                 let size = bytes(self.memory[*object].size);
                 format!("{} is allocated ({size})", self.object_name(*object))
+            }
+            Event::Summary(object, summary) => {
+                format!("the cache of {} = {}", self.object_name(*object), summary.cast_signed())
             }
             Event::Free(object) => format!("{} is freed", self.object_name(*object)),
         }

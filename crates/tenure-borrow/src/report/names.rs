@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use tenure_ir::{Region, Shape, ShapeId, ValueFormat};
 
+use super::bytes;
 use crate::values::float;
 use crate::{Bits, Machine, Object, Pointer, Value};
 
@@ -105,9 +106,11 @@ impl Machine<'_> {
             (None, 0) => "NULL".into(),
             (None, _) => format!("{:#x}", pointer.offset),
             (Some(object), 0) => format!("&{}", self.object_name(object)),
-            (Some(object), offset) => format!("&{} {offset:+} bytes", self.object_name(object))
-                .replace(" +", " + ")
-                .replace(" -", " - "),
+            (Some(object), offset) => {
+                let (sign, distance) =
+                    (if offset < 0 { '-' } else { '+' }, offset.unsigned_abs() as u64);
+                format!("&{} {sign} {}", self.object_name(object), bytes(distance))
+            }
         }
     }
 }

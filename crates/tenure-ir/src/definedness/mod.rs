@@ -61,7 +61,8 @@ fn instrument(function: &mut Function, is_entry: bool, pointer_width: u32, check
     if !is_entry {
         for parameter in function.parameters.clone() {
             let ty = shadow_type(function.registers[parameter].ty, pointer_width);
-            shadows[parameter.index()] = Some(function.add_parameter(ty, None).into());
+            shadows[parameter.index()] =
+                Some(function.add_parameter(ty, Some(".shadow".into())).into());
         }
         let results = function.results.clone();
         function.results.extend(results.into_iter().map(|ty| shadow_type(ty, pointer_width)));
@@ -131,9 +132,17 @@ impl Pass<'_> {
         let block = &self.builder.function().blocks[block];
         let (mut terminator, location) = (block.terminator.clone(), block.location);
         self.builder.set_location(location);
+        // C's start-up code calls `main` and hands its result to the environment.
+        let is_outermost = is_entry || self.builder.function().name == "main";
         match &mut terminator {
-            Terminator::Return(values) if is_entry => self.require("the program's result", values),
-            Terminator::Return(values) => self.append_shadows(values),
+            Terminator::Return(values) => {
+                if is_outermost {
+                    self.require("the program's result", values);
+                }
+                if !is_entry {
+                    self.append_shadows(values);
+                }
+            }
             other => self.require("a branch", other.operands()),
         }
         self.builder.terminate(terminator);

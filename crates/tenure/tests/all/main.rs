@@ -7,5 +7,6 @@ mod limits;
 mod manual;
 mod projects;
 mod reproducers;
+mod run;
 mod saved_files;
 mod support;

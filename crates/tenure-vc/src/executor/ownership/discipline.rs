@@ -75,6 +75,11 @@ impl Executor<'_, '_> {
 
         for &user in users {
             let (position, rights) = (self.position(user), self.slot(user).rights);
+            let holders =
+                self.state.stacks.get(user.object.key()).map_or(&[][..], |stack| &stack.holders);
+            if holders.iter().all(|holder| holder.position <= position) {
+                continue;
+            }
             self.change_stack(user.object, |stack, terms, registry| {
                 stack.end(terms, user.guard, |above| {
                     above.position > position

@@ -1,0 +1,4 @@
+//! The text form and the validator.
+
+mod text;
+mod validate;
