@@ -7,6 +7,7 @@
 #include <stdint.h>
 #include <tenure/intrinsics.h>
 #include <tenure/ownership.h>
+#include <tenure/shapes.h>
 
 /* Assumptions and assertions. Unlike `assert`, they ignore NDEBUG. */
 

@@ -10,7 +10,14 @@ macro_rules! embed {
 
 /// The headers that every compilation can include, each as its name and its text.
 pub fn headers() -> &'static [(&'static str, &'static str)] {
-    embed!["assert.h", "seahorn/seahorn.h", "tenure.h", "tenure/intrinsics.h", "tenure/ownership.h",]
+    embed![
+        "assert.h",
+        "seahorn/seahorn.h",
+        "tenure.h",
+        "tenure/intrinsics.h",
+        "tenure/ownership.h",
+        "tenure/shapes.h",
+    ]
 }
 
 /// The C library and the builtins of other verifiers, as one LLVM bitcode module.

@@ -36,3 +36,13 @@ pub trait Engine: Send + Sync {
     /// Decides the program, or gives up soon after the budget is spent.
     fn verify(&self, budget: &Budget) -> Outcome;
 }
+
+impl<E: Engine + ?Sized> Engine for Box<E> {
+    fn name(&self) -> &str {
+        E::name(self)
+    }
+
+    fn verify(&self, budget: &Budget) -> Outcome {
+        E::verify(self, budget)
+    }
+}

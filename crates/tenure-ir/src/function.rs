@@ -113,6 +113,18 @@ impl Function {
         self.source_name.as_deref().unwrap_or(&self.name)
     }
 
+    /// What a verdict takes for granted once the function is called.
+    pub fn assumption(&self) -> Option<String> {
+        let effect = match self.origin {
+            Origin::Stub => "has no body: it returns an arbitrary value and has no other effect",
+            Origin::HavocStub => {
+                "returns an arbitrary value and changes only what its arguments point to"
+            }
+            Origin::Program | Origin::Model => return None,
+        };
+        Some(format!("`{}` {effect}", self.display_name()))
+    }
+
     /// Whether it has no body.
     pub fn is_declaration(&self) -> bool {
         self.blocks.is_empty()

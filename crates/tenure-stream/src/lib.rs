@@ -12,8 +12,10 @@
 //! # Ok::<(), tenure_stream::ParseError>(())
 //! ```
 
+mod shape;
 mod unint;
 
+pub use shape::Shapes;
 pub use unint::{ParseError, Program, Streaming};
 
 /// The name of both engines in reports.

@@ -1,12 +1,15 @@
 //! Chooses and runs engines: one module for each.
 
 mod advice;
+mod auto;
 mod bmc;
+mod stream;
 
 use anyhow::{Result, bail};
-use tenure_engine::Outcome;
+use tenure_engine::{Engine, Outcome};
+use tenure_stream::Streaming;
 
-use crate::input::Program;
+use crate::input::{Code, Program};
 use crate::proof::Proof;
 use crate::session::Session;
 use crate::settings::EngineName;
@@ -14,11 +17,21 @@ use crate::settings::EngineName;
 pub(crate) use advice::help_for;
 
 /// An error is bad usage, such as an engine that cannot take this kind of program.
-pub(crate) fn decide(program: &Program, proof: &Proof, session: &Session) -> Result<Outcome> {
+///
+/// The program outlives the call, since the losers of a race are not waited for.
+pub(crate) fn decide(
+    program: &'static Program,
+    proof: &Proof,
+    session: &Session,
+) -> Result<Outcome> {
+    let budget = &session.budget;
     match proof.engine {
-        EngineName::Auto | EngineName::Bmc => {
-            Ok(bmc::engine(program.module()?, proof)?.verify(&session.budget))
+        EngineName::Auto | EngineName::Stream if let Code::Unint(program) = &program.code => {
+            Ok(Streaming::new(program, proof.checks).verify(budget))
         }
+        EngineName::Auto => Ok(auto::engine(program.module()?, proof)?.verify(budget)),
+        EngineName::Bmc => Ok(bmc::engine(program.module()?, proof)?.verify(budget)),
+        EngineName::Stream => stream::decide(program.module()?, proof, budget),
         engine => bail!("this build has no {engine:?} engine"),
     }
 }

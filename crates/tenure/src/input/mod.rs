@@ -5,6 +5,7 @@ mod exemptions;
 mod llvm;
 mod osea;
 pub(crate) mod rust;
+mod unint;
 
 use std::path::Path;
 
@@ -19,6 +20,7 @@ use crate::session::Session;
 /// A program in the form that engines take.
 pub(crate) enum Code {
     Ir(Module),
+    Unint(tenure_stream::Program),
 }
 
 pub(crate) struct Program {
@@ -86,7 +88,7 @@ pub(crate) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
         Kind::C | Kind::Llvm => llvm::load(proof, scope, session),
         Kind::Rust | Kind::Cargo => rust::load(proof, scope, session),
         Kind::Osea => osea::load(proof, scope, session),
-        kind => bail!("this build cannot read {kind:?} programs"),
+        Kind::Unint => unint::load(proof),
     }?;
     if proof.checks.contains(Check::UninitializedRead) {
         program.track_definedness(proof.checks);
@@ -98,6 +100,7 @@ impl Program {
     fn track_definedness(&mut self, checks: Checks) {
         match &mut self.code {
             Code::Ir(module) => module.track_definedness(checks),
+            Code::Unint(_) => {}
         }
     }
 
@@ -105,6 +108,9 @@ impl Program {
     pub(crate) fn module(&self) -> Result<&Module> {
         match &self.code {
             Code::Ir(module) => Ok(module),
+            Code::Unint(_) => bail!(
+                "a .unint program has no IR: only `tenure verify` with the stream engine takes it"
+            ),
         }
     }
 }

@@ -73,9 +73,10 @@ fn prove(job: &Job, session: &Session) -> Result<Outcome> {
     if let Some(obstacle) = proof.property.as_ref().and_then(|property| property.obstacle()) {
         return Ok(Outcome::unknown(NO_ENGINE, obstacle));
     }
-    let program = input::load(proof, Scope::FromEntry, session)?;
+    // The process ends with the proof, which frees everything faster.
+    let program = &*Box::leak(Box::new(input::load(proof, Scope::FromEntry, session)?));
     session.enter(Phase::Verify);
-    let mut outcome = engines::decide(&program, proof, session)?;
+    let mut outcome = engines::decide(program, proof, session)?;
 
     let mut assumptions = program.assumptions.clone();
     if proof.malloc_never_fails {
@@ -90,10 +91,9 @@ fn prove(job: &Job, session: &Session) -> Result<Outcome> {
     if let Some(destination) = &job.reproducer {
         // If time runs out now, only the reproducer is lost.
         session.budget.set_interim(outcome.clone());
-        reproduce::write(destination, &mut outcome, &program, proof, session);
+        reproduce::write(destination, &mut outcome, program, proof, session);
     }
-    // The process is about to end, which frees everything faster.
-    std::mem::forget(program);
+
     Ok(outcome)
 }
 

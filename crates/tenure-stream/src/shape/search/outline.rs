@@ -1,0 +1,98 @@
+//! The outline of a state: what two states must share to be joined.
+
+use tenure_ir::{Origin, Register, Site, Type};
+
+use super::precision::{Constants, Precision};
+use crate::shape::semantics::{Base, Home, Layout, Program, State, Value};
+
+/// Loops in library models are unrolled while their counters stay below this.
+const MODEL_COUNTERS: u64 = 64;
+
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Mark {
+    Frame(Site),
+    Register(Register),
+    Object(Home, bool, Layout),
+    Cell(i64, i64),
+    Value(Value),
+    /// Null, or a tree with no way out.
+    Leaf,
+    Summary {
+        offset: i64,
+        exits: usize,
+        anchors: usize,
+        may_be_empty: bool,
+    },
+    /// The owner of a summary, one of its exits, and an offset from that exit's holder.
+    Holder(Option<(usize, i64)>, usize, i64),
+    LostBlocks,
+}
+
+pub(super) fn outline(
+    program: &Program,
+    constants: &Constants,
+    precision: Precision,
+    state: &State,
+) -> Vec<Mark> {
+    let mut marks: Vec<_> = state.ghosts.iter().copied().map(Mark::Value).collect();
+    marks.extend(state.has_lost_blocks.then_some(Mark::LostBlocks));
+    for frame in &state.frames {
+        marks.push(Mark::Frame(frame.site));
+        let function = &program.module.functions[frame.site.function];
+        for &(register, value) in &frame.registers {
+            let counts = match (value, function.type_of(register.into())) {
+                (Value::Pointer(..), _)
+                | (Value::NULL, Type::Pointer)
+                | (Value::Int(_), Type::BOOL) => true,
+                (Value::Int(bits), Type::Int(width)) => {
+                    function.origin == Origin::Model && bits < MODEL_COUNTERS
+                        || precision >= Precision::Flags && constants.is_flag(bits, width)
+                }
+                _ => false,
+            };
+            marks.push(Mark::Register(register));
+            marks.extend(counts.then_some(Mark::Value(value)));
+        }
+    }
+    for object in &state.objects {
+        marks.push(Mark::Object(object.home, object.is_live, object.layout));
+        let is_node = object.home == Home::Heap;
+        let joins_leaves = is_node && precision < Precision::Leaves;
+        let keeps_flags = precision >= if is_node { Precision::Contents } else { Precision::Flags };
+        for cell in &object.cells {
+            let is_null = cell.value == Value::NULL && cell.size == program.pointer_size();
+            let mark = match cell.value {
+                _ if is_null && joins_leaves => Mark::Leaf,
+                Value::Int(bits)
+                    if is_null || keeps_flags && constants.is_flag(bits, 8 * cell.size as u32) =>
+                {
+                    Mark::Value(cell.value)
+                }
+                Value::Int(_) | Value::Symbol(_) => continue,
+                Value::Pointer(Base::Root(id), offset) => {
+                    let summary = &state.summaries[id];
+                    marks.extend(
+                        summary.exits.iter().chain(&summary.anchors).copied().map(Mark::Value),
+                    );
+                    match (offset, summary.exits.len(), summary.anchors.len()) {
+                        (0, 0, 0) if joins_leaves => Mark::Leaf,
+                        (_, exits, anchors) => Mark::Summary {
+                            offset,
+                            exits,
+                            anchors,
+                            may_be_empty: summary.may_be_empty,
+                        },
+                    }
+                }
+                Value::Pointer(Base::Holder(id, exit), offset) => Mark::Holder(
+                    state.owner(id).map(|(owner, cell)| (owner, cell.offset)),
+                    exit,
+                    offset,
+                ),
+                Value::Pointer(..) => Mark::Value(cell.value),
+            };
+            marks.extend([mark, Mark::Cell(cell.offset, cell.size)]);
+        }
+    }
+    marks
+}

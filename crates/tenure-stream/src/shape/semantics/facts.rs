@@ -1,0 +1,159 @@
+//! What is known of integers: a range for each symbol, and the results of past comparisons.
+
+use super::range::{EQUAL, Orders, mirror};
+use super::{Range, State, Value};
+
+/// A symbol compares with a symbol or a constant in one of these ways.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Relation {
+    pub(crate) left: Value,
+    pub(crate) right: Value,
+    pub(crate) orders: Orders,
+}
+
+impl State {
+    /// A new value in a range that is not empty.
+    pub(crate) fn fresh(&mut self, range: Range) -> Value {
+        range.as_constant().map(Value::Int).unwrap_or_else(|| {
+            self.symbols.push(range);
+            Value::Symbol(self.symbols.len() - 1)
+        })
+    }
+
+    pub(crate) fn range(&self, value: Value, width: u32) -> Range {
+        match value {
+            Value::Int(bits) => Range::constant(width, bits),
+            Value::Symbol(symbol) if self.symbols[symbol].width == width => self.symbols[symbol],
+            _ => Range::full(width),
+        }
+    }
+
+    /// The width of the symbols in a relation.
+    pub(crate) fn width_of(&self, relation: &Relation) -> u32 {
+        match (relation.left, relation.right) {
+            (Value::Symbol(symbol), _) | (_, Value::Symbol(symbol)) => self.symbols[symbol].width,
+            _ => 64,
+        }
+    }
+
+    /// The ways in which two integers may compare.
+    pub(crate) fn orders(&self, left: Value, right: Value, width: u32) -> Orders {
+        if left == right {
+            return EQUAL;
+        }
+        let by_range = self.range(left, width).orders(self.range(right, width));
+        self.relations.iter().fold(by_range, |orders, known| match (known.left, known.right) {
+            pair if pair == (left, right) => orders & known.orders,
+            pair if pair == (right, left) => orders & mirror(known.orders),
+            _ => orders,
+        })
+    }
+
+    /// Assumes that two integers compare in one of `orders`, and says whether they can.
+    pub(super) fn constrain(
+        &mut self,
+        left: Value,
+        right: Value,
+        width: u32,
+        orders: Orders,
+    ) -> bool {
+        let orders = orders & self.orders(left, right, width);
+        let (a, b) = (self.range(left, width), self.range(right, width));
+        let (a, b) = (a.ordered(orders, b), b.ordered(mirror(orders), a));
+        if a.is_empty() || b.is_empty() {
+            return false;
+        }
+        self.relations.push(Relation { left, right, orders });
+        if let (Value::Symbol(_), Value::Symbol(_), EQUAL) = (left, right, orders) {
+            self.substitute(right, left);
+        } else {
+            self.narrow(right, b);
+        }
+        self.narrow(left, a);
+        true
+    }
+
+    /// Gives a symbol a smaller range that is not empty.
+    pub(super) fn narrow(&mut self, value: Value, range: Range) {
+        if let Value::Symbol(symbol) = value {
+            self.symbols[symbol] = range;
+            if let Some(bits) = range.as_constant() {
+                self.substitute(value, Value::Int(bits));
+            }
+        }
+    }
+
+    fn substitute(&mut self, old: Value, new: Value) {
+        let mut relations = std::mem::take(&mut self.relations);
+        let related = relations.iter_mut().flat_map(|r| [&mut r.left, &mut r.right]);
+        self.values_mut()
+            .chain(related)
+            .filter(|value| **value == old)
+            .for_each(|value| *value = new);
+        // Constants have no width, so a relation between two of them would hold at every width.
+        relations.retain(|r| {
+            r.left != r.right && !matches!((r.left, r.right), (Value::Int(_), Value::Int(_)))
+        });
+        self.relations = relations;
+    }
+
+    /// One state for each value of a symbol, if it has at most `limit`.
+    pub(super) fn enumerate(&self, value: Value, limit: i128) -> Option<Vec<Self>> {
+        let Value::Symbol(symbol) = value else { return None };
+        let range = self.symbols[symbol];
+        let pin = |bits| {
+            let mut state = self.clone();
+            state.constrain(value, Value::Int(bits), range.width, EQUAL).then_some(state)
+        };
+        Some(range.values(limit)?.filter_map(pin).collect())
+    }
+
+    /// Drops unused symbols and the cells that say nothing, and numbers the rest in order of use.
+    pub(super) fn compact_symbols(&mut self) {
+        let mut uses = vec![0; self.symbols.len()];
+        for value in self.values_mut() {
+            if let Value::Symbol(symbol) = *value {
+                uses[symbol] += 1;
+            }
+        }
+        let mut relations = std::mem::take(&mut self.relations);
+        relations.retain(|relation| {
+            let is_used = |value| !matches!(value, Value::Symbol(symbol) if uses[symbol] == 0);
+            let by_range = || self.orders(relation.left, relation.right, self.width_of(relation));
+            is_used(relation.left) && is_used(relation.right) && by_range() & !relation.orders != 0
+        });
+        let is_idle = |value| {
+            matches!(value, Value::Symbol(symbol) if uses[symbol] == 1 && self.symbols[symbol].is_full())
+                && relations
+                    .iter()
+                    .all(|relation| relation.left != value && relation.right != value)
+        };
+        self.objects.iter_mut().for_each(|object| object.cells.retain(|cell| !is_idle(cell.value)));
+
+        let old = std::mem::take(&mut self.symbols);
+        let (mut names, mut symbols) = (vec![None; old.len()], Vec::new());
+        let related = relations.iter_mut().flat_map(|r| [&mut r.left, &mut r.right]);
+        for value in self.values_mut().chain(related) {
+            if let Value::Symbol(symbol) = value {
+                *symbol = *names[*symbol].get_or_insert_with(|| {
+                    symbols.push(old[*symbol]);
+                    symbols.len() - 1
+                });
+            }
+        }
+        for relation in relations.iter_mut().filter(|relation| relation.left < relation.right) {
+            *relation = Relation {
+                left: relation.right,
+                right: relation.left,
+                orders: mirror(relation.orders),
+            };
+        }
+        relations.sort_unstable();
+        relations.dedup_by(|later, earlier| {
+            let same = (later.left, later.right) == (earlier.left, earlier.right);
+            earlier.orders &= if same { later.orders } else { Orders::MAX };
+            same
+        });
+        (self.symbols, self.relations) = (symbols, relations);
+    }
+}

@@ -1,0 +1,232 @@
+//! Sets of machine integers: one interval of negative values and one of the others.
+//!
+//! Within either half the signed and the unsigned order agree, so one range serves both.
+
+use tenure_ir::{BinaryOp, Comparison};
+
+type Interval = (i64, i64);
+
+/// A set of the ways in which two integers can compare.
+pub(crate) type Orders = u8;
+pub(super) const EQUAL: Orders = 1;
+const LESS: Orders = 2;
+const GREATER: Orders = 4;
+/// Only the left is negative: less as signed, greater as unsigned.
+const LEFT_NEGATIVE: Orders = 8;
+const RIGHT_NEGATIVE: Orders = 16;
+
+pub(super) fn orders_of(comparison: Comparison) -> Orders {
+    match comparison {
+        Comparison::Equal => EQUAL,
+        Comparison::NotEqual => !EQUAL,
+        Comparison::UnsignedLess => LESS | RIGHT_NEGATIVE,
+        Comparison::UnsignedLessOrEqual => LESS | RIGHT_NEGATIVE | EQUAL,
+        Comparison::SignedLess => LESS | LEFT_NEGATIVE,
+        Comparison::SignedLessOrEqual => LESS | LEFT_NEGATIVE | EQUAL,
+    }
+}
+
+/// The same orders with the operands exchanged.
+pub(super) fn mirror(orders: Orders) -> Orders {
+    orders & EQUAL
+        | (orders & (LESS | LEFT_NEGATIVE)) << 1
+        | (orders & (GREATER | RIGHT_NEGATIVE)) >> 1
+}
+
+/// Integers wider than 64 bits have only the full range, which no operation looks into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Range {
+    pub(crate) width: u32,
+    halves: [Option<Interval>; 2],
+}
+
+impl Range {
+    pub(crate) fn full(width: u32) -> Self {
+        let max = i64::MAX >> (64 - width.min(64));
+        Self { width, halves: [Some((!max, -1)), Some((0, max))] }
+    }
+
+    fn empty(width: u32) -> Self {
+        Self { width, halves: [None; 2] }
+    }
+
+    pub(crate) fn constant(width: u32, bits: u64) -> Self {
+        Self::wrapping(width, bits.into(), bits.into())
+    }
+
+    /// The integers from `low` to `high`, cut to `width` bits.
+    pub(super) fn wrapping(width: u32, low: i128, high: i128) -> Self {
+        let full = Self::full(width);
+        if width > 64 || high.saturating_sub(low) >= 1 << width {
+            return full;
+        }
+        let start = low.rem_euclid(1 << width);
+        let laps = (0..3).map(|lap| start - (lap << width));
+        laps.fold(Self::empty(width), |range, start| {
+            range.hull(full.clamp(start, start + high - low))
+        })
+    }
+
+    /// The part whose signed value lies from `low` to `high`.
+    fn clamp(self, low: i128, high: i128) -> Self {
+        let clamp = |(first, last): Interval| {
+            let (first, last) = (low.max(first.into()), high.min(last.into()));
+            (first <= last).then_some((first as i64, last as i64))
+        };
+        Self { halves: self.halves.map(|half| half.and_then(clamp)), ..self }
+    }
+
+    pub(crate) fn is_full(self) -> bool {
+        self == Self::full(self.width)
+    }
+
+    pub(super) fn is_empty(self) -> bool {
+        self.halves == [None; 2]
+    }
+
+    pub(crate) fn as_constant(self) -> Option<u64> {
+        self.values(1)?.next()
+    }
+
+    /// The bits of each member, if there are at most `limit`.
+    pub(super) fn values(self, limit: i128) -> Option<impl Iterator<Item = u64>> {
+        let count: i128 = self.intervals(false).map(|(low, high)| high - low + 1).sum();
+        let values = self.intervals(false).flat_map(|(low, high)| low as u64..=high as u64);
+        (count <= limit).then_some(values)
+    }
+
+    pub(super) fn intervals(self, signed: bool) -> impl Iterator<Item = (i128, i128)> + Clone {
+        self.halves.into_iter().flatten().map(move |(low, high)| {
+            let shift = if signed || low >= 0 { 0 } else { 1 << self.width.min(64) };
+            (i128::from(low) + shift, i128::from(high) + shift)
+        })
+    }
+
+    pub(super) fn bounds(self, signed: bool) -> (i128, i128) {
+        self.intervals(signed).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
+    }
+
+    pub(crate) fn contains(self, other: Self) -> bool {
+        self.width == other.width && self.hull(other) == self
+    }
+
+    pub(crate) fn hull(self, other: Self) -> Self {
+        self.zip(other, |a, b| a.into_iter().chain(b).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))))
+    }
+
+    pub(crate) fn meet(self, other: Self) -> Self {
+        let meet = |(a, b): (Interval, Interval)| (a.0.max(b.0), a.1.min(b.1));
+        self.zip(other, |a, b| a.zip(b).map(meet).filter(|(low, high)| low <= high))
+    }
+
+    /// The hull, with each bound that moved pushed on to the next of the sorted `stops`.
+    pub(crate) fn widen(self, other: Self, stops: &[i64]) -> Self {
+        let widened = self.zip(self.hull(other), |old, new| {
+            let Some((old, (low, high))) = old.zip(new) else { return new };
+            let below = stops.iter().rev().copied().find(|&stop| stop <= low).unwrap_or(i64::MIN);
+            let above = stops.iter().copied().find(|&stop| stop >= high).unwrap_or(i64::MAX);
+            Some((if low < old.0 { below } else { low }, if high > old.1 { above } else { high }))
+        });
+        widened.meet(Self::full(self.width))
+    }
+
+    fn zip(
+        self,
+        other: Self,
+        with: impl Fn(Option<Interval>, Option<Interval>) -> Option<Interval>,
+    ) -> Self {
+        Self { halves: [0, 1].map(|half| with(self.halves[half], other.halves[half])), ..self }
+    }
+
+    pub(super) fn orders(self, other: Self) -> Orders {
+        let all = [EQUAL, LESS, GREATER, LEFT_NEGATIVE, RIGHT_NEGATIVE];
+        all.into_iter().filter(|&order| !self.ordered(order, other).is_empty()).sum()
+    }
+
+    /// The members that stand in one of `orders` to some member of `other`.
+    pub(super) fn ordered(self, orders: Orders, other: Self) -> Self {
+        let mut kept = Self::empty(self.width);
+        for (half, across) in [(0, LEFT_NEGATIVE), (1, RIGHT_NEGATIVE)] {
+            let mut own = Self::empty(self.width);
+            own.halves[half] = self.halves[half];
+            if orders & across != 0 && other.halves[1 - half].is_some() {
+                kept = kept.hull(own);
+            } else if let Some((low, high)) = other.halves[half] {
+                let (low, high) = (i128::from(low), i128::from(high));
+                let parts = [
+                    (EQUAL, low, high),
+                    (LESS, i128::MIN, high - 1),
+                    (GREATER, low + 1, i128::MAX),
+                ];
+                for (_, low, high) in parts.into_iter().filter(|part| orders & part.0 != 0) {
+                    kept = kept.hull(own.clamp(low, high));
+                }
+            }
+        }
+        kept
+    }
+
+    /// Extended or truncated to `width` bits.
+    pub(super) fn resize(self, width: u32, signed: bool) -> Self {
+        if self.width > 64 {
+            return Self::full(width);
+        }
+        let parts = self.intervals(signed).map(|(low, high)| Self::wrapping(width, low, high));
+        parts.fold(Self::empty(width), Self::hull)
+    }
+
+    pub(super) fn binary(self, op: BinaryOp, other: Self) -> Self {
+        use BinaryOp::{ArithmeticShiftRight, SignedDiv, SignedRem};
+        let width = self.width;
+        if width > 64 {
+            return Self::full(width);
+        }
+        let signed = matches!(op, BinaryOp::Mul | SignedDiv | SignedRem | ArithmeticShiftRight);
+        let mut result = Self::empty(width);
+        for left in self.intervals(signed) {
+            for right in other.intervals(signed) {
+                let Some((low, high)) = exact(op, width, left, right) else {
+                    return Self::full(width);
+                };
+                result = result.hull(Self::wrapping(width, low, high));
+            }
+        }
+        result
+    }
+}
+
+/// Bounds on the unwrapped result, for intervals that do not change sign.
+pub(super) fn exact(
+    op: BinaryOp,
+    width: u32,
+    a: (i128, i128),
+    b: (i128, i128),
+) -> Option<(i128, i128)> {
+    let corners = |apply: fn(i128, i128) -> Option<i128>| {
+        let corners = [apply(a.0, b.0)?, apply(a.0, b.1)?, apply(a.1, b.0)?, apply(a.1, b.1)?];
+        corners.into_iter().min().zip(corners.into_iter().max())
+    };
+    let constants = a.0 == a.1 && b.0 == b.1;
+    let is_count = b.0 >= 0 && b.1 < width.into();
+    match op {
+        BinaryOp::Add => corners(i128::checked_add),
+        BinaryOp::Sub => corners(i128::checked_sub),
+        BinaryOp::Mul => corners(i128::checked_mul),
+        BinaryOp::UnsignedDiv | BinaryOp::SignedDiv => corners(i128::checked_div),
+        BinaryOp::UnsignedRem | BinaryOp::SignedRem if constants => corners(i128::checked_rem),
+        BinaryOp::UnsignedRem | BinaryOp::SignedRem if b.0 != 0 => {
+            let most = b.0.abs().max(b.1.abs()) - 1;
+            Some((a.0.clamp(-most, 0), a.1.clamp(0, most)))
+        }
+        BinaryOp::And if constants => corners(|a, b| Some(a & b)),
+        BinaryOp::Or if constants => corners(|a, b| Some(a | b)),
+        BinaryOp::Xor if constants => corners(|a, b| Some(a ^ b)),
+        BinaryOp::And => Some((0, a.1.min(b.1))),
+        BinaryOp::Or | BinaryOp::Xor => Some((0, (1 << (128 - (a.1 | b.1).leading_zeros())) - 1)),
+        BinaryOp::ShiftLeft if is_count => corners(|a, b| a.checked_mul(1 << b)),
+        BinaryOp::LogicalShiftRight | BinaryOp::ArithmeticShiftRight if is_count => {
+            corners(|a, b| Some(a >> b))
+        }
+        _ => None,
+    }
+}

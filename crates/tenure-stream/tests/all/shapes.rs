@@ -1,0 +1,107 @@
+//! Proofs on the IR against runs of the machine.
+
+use std::cell::Cell;
+use std::time::Duration;
+
+use proptest::prelude::*;
+use tenure_borrow::{Bits, Inputs, Machine, Request};
+use tenure_engine::{Budget, Check, Checks, Engine, Outcome, Reason, Verdict};
+use tenure_ir::Module;
+use tenure_stream::Shapes;
+
+use crate::heap_programs::Statement::{Assert, Count, Free, If, Set, While};
+use crate::heap_programs::Term::{Link, Variable};
+use crate::heap_programs::Test::{Choice, CountBelow};
+use crate::heap_programs::{HeapProgram, Statement, heap_program, is_node, pop, push};
+
+/// Choices that are true `bias` times in 8.
+struct Coin {
+    state: u64,
+    bias: u64,
+}
+
+impl Inputs for Coin {
+    fn value(&mut self, request: &Request<'_>) -> Bits {
+        self.state = self.state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        Bits::new(request.width, (self.state >> 61 < self.bias).into())
+    }
+}
+
+fn checks() -> Checks {
+    Checks::default().with(Check::MemoryLeak)
+}
+
+fn prove(module: &Module, budget: &Budget) -> Outcome {
+    Shapes::new(module, checks()).verify(budget)
+}
+
+fn proved(outcome: &Outcome) -> Checks {
+    if outcome.verdict == Verdict::Verified { checks() } else { outcome.proved }
+}
+
+#[test]
+fn no_run_of_the_machine_fails_a_proved_check() {
+    let (assertions, leaks, refuted) = (Cell::new(0), Cell::new(0), Cell::new(0));
+    let count = |counter: &Cell<u32>, holds: bool| counter.set(counter.get() + u32::from(holds));
+    let compare = |program: HeapProgram| {
+        let module = program.module();
+        let outcome = prove(&module, &Budget::with_timeout(Duration::from_millis(200)));
+        let reason = outcome.unknown.as_ref().map(|unknown| unknown.reason);
+        prop_assert_ne!(reason, Some(Reason::Internal));
+        let proved = proved(&outcome);
+        count(&assertions, proved.contains(Check::Assertion));
+        count(&leaks, proved.contains(Check::MemoryLeak));
+        for seed in (0..40).filter(|_| proved != Checks::NONE) {
+            let mut coin = Coin { state: seed * 0x9e37_79b9_7f4a, bias: 3 + seed % 5 };
+            let run = Machine::new(&module, &mut coin).checks(checks()).step_limit(3000).run();
+            if let tenure_borrow::Outcome::Violation { violation, .. } = run {
+                prop_assert!(!proved.contains(violation.check), "{} fails", violation.check);
+                count(&refuted, true);
+            }
+        }
+        Ok(())
+    };
+    crate::runner(200).run(&heap_program(), compare).unwrap();
+    assert!(assertions.get() > 30 && leaks.get() > 30 && refuted.get() > 30);
+}
+
+fn main_of(main: Vec<Statement>) -> Module {
+    HeapProgram { main, helper: Vec::new() }.module()
+}
+
+#[test]
+fn bugs_that_need_sixty_nodes_are_not_proved_away() {
+    let sixty = CountBelow(60);
+    let bugs = [
+        (Check::Assertion, Assert(sixty.clone())),
+        (Check::UseAfterFree, If(sixty.clone(), vec![], vec![Free(0)])),
+        (Check::MemoryLeak, If(sixty.clone(), vec![], vec![Set(0, Link(0, 0))])),
+    ];
+    for (check, bug) in bugs {
+        let program = |bug| {
+            let step = [vec![If(sixty.clone(), vec![Count(1)], vec![]), bug], pop(0)].concat();
+            main_of(vec![While(Choice, push(0)), While(is_node(Variable(0)), step)])
+        };
+        assert!(!proved(&prove(&program(bug), &Budget::unlimited())).contains(check));
+        assert_eq!(prove(&program(Count(0)), &Budget::unlimited()).verdict, Verdict::Verified);
+    }
+}
+
+#[test]
+fn an_overflow_leaves_the_other_checks_proved() {
+    let module = main_of(vec![
+        While(Choice, [push(0), vec![Count(1)]].concat()),
+        While(is_node(Variable(0)), pop(0)),
+    ]);
+    let outcome = prove(&module, &Budget::unlimited());
+    assert_eq!(outcome.verdict, Verdict::Unknown);
+    assert_eq!(outcome.proved, checks().without(Check::SignedOverflow));
+}
+
+#[test]
+fn a_spent_budget_proves_nothing() {
+    let budget = Budget::unlimited();
+    budget.cancel();
+    let outcome = prove(&main_of(Vec::new()), &budget);
+    assert_eq!(outcome.unknown.unwrap().reason, Reason::Timeout);
+}
