@@ -40,9 +40,11 @@ mod clauses;
 pub mod cor;
 mod flow;
 mod logic;
+mod osea;
 mod solve;
 
 pub use clauses::Clauses;
+pub use osea::Horn;
 
 /// The engine's name in reports.
 const NAME: &str = "horn";

@@ -7,12 +7,12 @@ use tenure_ir::{Checks, Violation};
 
 use super::interpret::Machine;
 use super::layout::Layout;
-use super::random::Random;
+use super::random;
 use super::reduce::{Reduced, reduce};
 use super::types::Fault;
 use super::{Ending, Function, Program, Type, Value};
 use crate::flow::Site;
-use crate::solve::{Counterexample, FrontEnd, decide};
+use crate::solve::{Counterexample, FrontEnd, Probe, decide};
 use crate::{Clauses, NAME};
 
 /// The most steps in the replay of a counterexample.
@@ -185,11 +185,9 @@ impl FrontEnd for Reduction<'_> {
         }
     }
 
-    fn probe(&self, seed: u64) -> Option<Violation> {
-        let (mut random, odds) = (Random(seed), [8, 4, 12, 8, 15, 1][seed as usize % 6]);
-        let supply = |ty: &Type| random.value(&self.proof.program, ty, odds, 0);
-        // Every other run is twice as long, and so on.
-        let steps = (1000 << (seed + 1).trailing_zeros()).min(REPLAY_STEPS / 8);
+    fn probe(&self, mut probe: Probe, _: &Budget) -> Option<Violation> {
+        let steps = probe.steps;
+        let supply = |ty: &Type| random::value(&mut probe, &self.proof.program, ty, 0);
         if let Ending::Failed(violation) = self.proof.run(supply, steps) {
             Some(*violation)
         } else {
@@ -197,16 +195,24 @@ impl FrontEnd for Reduction<'_> {
         }
     }
 
+    fn settled(&self) -> BTreeSet<Site> {
+        BTreeSet::new()
+    }
+
+    fn can_refine(&self) -> bool {
+        false
+    }
+
     fn lost_with(&self, site: Site) -> BTreeSet<Site> {
         BTreeSet::from([site])
     }
 
-    fn incomplete(&self, unproved: &BTreeSet<Site>, obstacle: Option<Unknown>) -> Outcome {
+    fn incomplete(&self, _: &BTreeSet<Site>, culprit: Site, obstacle: Option<Unknown>) -> Outcome {
         let mut unknown = obstacle.unwrap_or_else(|| {
             Unknown::new(Reason::Internal, "a counterexample to this check does not replay")
         });
-        let mut positions = unproved.iter().map(|&site| &self.reduced.sites[site as usize]);
-        unknown.place = positions.find(|position| position.line != 0).cloned();
+        unknown.place = Some(self.reduced.sites[culprit as usize].clone())
+            .filter(|position| position.line != 0);
         Outcome::unknown(NAME, unknown)
     }
 }

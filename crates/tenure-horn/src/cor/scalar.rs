@@ -5,7 +5,7 @@ use tenure_ir::Check;
 use super::reduce::Reducer;
 use super::{BinaryOp, IntType, Integers, Operand, Rvalue, Type};
 use crate::flow::{Bitwise, Number};
-use crate::logic::{Range, Term};
+use crate::logic::{Range, Sort, Term};
 
 impl Reducer<'_> {
     /// A Boolean counts as one unsigned bit.
@@ -14,9 +14,10 @@ impl Reducer<'_> {
             Some(Type::Int(int)) => int,
             _ => IntType { bits: 1, signed: false },
         };
-        let term = self.operand(operand)[0].numeric();
+        let term = self.operand(operand).remove(0);
+        let (is_bool, term) = (term.sort() == Sort::Bool, term.numeric());
         // No range holds an unbounded integer. This one is too wide for any shortcut to apply.
-        let range = if self.integers == Integers::Unbounded {
+        let range = if self.integers == Integers::Unbounded && !is_bool {
             Range::machine(256, true)
         } else {
             ty.range()
@@ -49,7 +50,6 @@ impl Reducer<'_> {
             _ => return self.operand(rvalue.operands()[0])[0].not(),
         };
         let ((a, int), (b, _)) = (self.number(a), self.number(b));
-        let is_set = |number: &Number| number.term.equals(&Term::int(1));
         let exact = match op {
             BinaryOp::Eq => return a.term.equals(&b.term),
             BinaryOp::Ne => return a.term.equals(&b.term).not(),
@@ -57,9 +57,6 @@ impl Reducer<'_> {
             BinaryOp::Le => return a.term.le(&b.term),
             BinaryOp::Gt => return b.term.lt(&a.term),
             BinaryOp::Ge => return b.term.le(&a.term),
-            BinaryOp::BitAnd if *ty == Type::Bool => return Term::all([is_set(&a), is_set(&b)]),
-            BinaryOp::BitOr if *ty == Type::Bool => return Term::any([is_set(&a), is_set(&b)]),
-            BinaryOp::BitXor if *ty == Type::Bool => return is_set(&a).equals(&is_set(&b)).not(),
             BinaryOp::BitAnd => self.bitwise(Bitwise::And, &a, &b, int),
             BinaryOp::BitOr => self.bitwise(Bitwise::Or, &a, &b, int),
             BinaryOp::BitXor => self.bitwise(Bitwise::Xor, &a, &b, int),
@@ -88,6 +85,7 @@ impl Reducer<'_> {
                 self.require(fits, Check::Panic);
                 exact.term
             }
+            _ if *ty == Type::Bool => exact.term.equals(&Term::int(1)),
             _ => self.fit(&exact, int),
         }
     }

@@ -48,8 +48,12 @@ impl Number {
 
     /// Has the sign of the dividend.
     pub(crate) fn remainder(&self, divisor: &Number) -> Number {
-        let range =
-            Range::new(self.range.low.clone().min(0.into()), self.range.high.clone().max(0.into()));
+        let largest: BigInt =
+            (divisor.range.low.abs().max(divisor.range.high.abs()) - 1u8).max(0.into());
+        let range = Range::new(
+            self.range.low.clone().clamp(-&largest, 0.into()),
+            self.range.high.clone().clamp(0.into(), largest),
+        );
         Number::new(self.by_magnitude(|magnitude| magnitude.modulo(&divisor.term)), range)
     }
 
@@ -59,6 +63,23 @@ impl Number {
             return positive;
         }
         Term::int(0).le(&self.term).ite(&positive, &operation(&self.term.scale(-1)).scale(-1))
+    }
+
+    pub(crate) fn choose(condition: &Term, then: &Number, otherwise: &Number) -> Number {
+        let either = Range::new(
+            then.range.low.clone().min(otherwise.range.low.clone()),
+            then.range.high.clone().max(otherwise.range.high.clone()),
+        );
+        match condition.as_bool() {
+            Some(holds) => if holds { then } else { otherwise }.clone(),
+            None => Number::new(condition.ite(&then.term, &otherwise.term), either),
+        }
+    }
+
+    /// For a number that does not matter unless `limits` hold it.
+    pub(crate) fn assumed_within(self, limits: &Range) -> Number {
+        let limit = |bound: BigInt| bound.clamp(limits.low.clone(), limits.high.clone());
+        Number { term: self.term, range: Range::new(limit(self.range.low), limit(self.range.high)) }
     }
 
     pub(crate) fn wrapped(&self, target: &Range) -> Number {
@@ -91,6 +112,16 @@ fn masked(value: &Term, mask: &BigInt) -> Option<Term> {
 impl Builder {
     /// The operands and the result lie in `range`, that of a machine type.
     pub(crate) fn bitwise(&mut self, op: Bitwise, a: &Number, b: &Number, range: &Range) -> Number {
+        let bit = Range::new(0, 1);
+        if bit.covers(&a.range) && bit.covers(&b.range) {
+            let [a, b] = [a, b].map(|number| number.term.equals(&Term::int(1)));
+            let holds = match op {
+                Bitwise::And => Term::all([a, b]),
+                Bitwise::Or => Term::any([a, b]),
+                Bitwise::Xor => a.equals(&b).not(),
+            };
+            return Number::new(holds.numeric(), bit);
+        }
         let by_constant = |a: &Number, b: &Number| masked(&a.term, b.term.as_int()?);
         let both = by_constant(a, b).or_else(|| by_constant(b, a)).unwrap_or_else(|| {
             let unsigned = Range::new(0, range.count() - 1);
@@ -114,7 +145,13 @@ impl Builder {
             Bitwise::Or => a.term.add(&b.term).sub(&both),
             Bitwise::Xor => a.term.add(&b.term).sub(&both.scale(2)),
         };
-        Number::new(term, range.clone())
+        let natural =
+            |number: &Number| (!number.range.low.is_negative()).then(|| number.range.high.clone());
+        let high = match op {
+            Bitwise::And => natural(a).into_iter().chain(natural(b)).min(),
+            _ => natural(a).zip(natural(b)).map(|(a, b)| (BigInt::one() << a.max(b).bits()) - 1),
+        };
+        Number::new(term, high.map_or(range.clone(), |high| Range::new(0, high)))
     }
 
     /// `value` times, or floored over, two to the power `amount`, which is below `bits`.

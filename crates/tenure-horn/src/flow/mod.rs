@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod builder;
+mod globals;
 mod graph;
 mod simplify;
 mod symbolic;

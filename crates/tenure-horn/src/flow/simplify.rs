@@ -47,7 +47,7 @@ impl Flow {
         blocks.flat_map(|block| &block.steps).any(test)
     }
 
-    fn reached_from(&self, root: usize) -> Vec<usize> {
+    pub(super) fn reached_from(&self, root: usize) -> Vec<usize> {
         postorder(self.procedures.len(), root, |caller| {
             self.procedures[caller].callees().into_iter()
         })

@@ -5,6 +5,7 @@ mod certificate;
 mod domain;
 mod guess;
 mod linearize;
+mod probe;
 mod prove;
 mod refute;
 mod smt;
@@ -16,6 +17,7 @@ use std::time::Duration;
 
 use tenure_engine::{Budget, Outcome, Reason, Unknown, Violation};
 
+pub(crate) use self::probe::Probe;
 use self::prove::{ATTEMPTS, Prover};
 pub(crate) use self::refute::Counterexample;
 use self::refute::{Found, refute};
@@ -36,15 +38,26 @@ pub(crate) trait FrontEnd: Sync {
     /// Runs a counterexample on the language's interpreter.
     fn replay(&self, counterexample: &Counterexample, budget: &Budget) -> Option<Violation>;
 
-    /// Runs the program on the inputs that `seed` stands for.
-    fn probe(&self, seed: u64) -> Option<Violation>;
+    /// Runs the program on random inputs.
+    fn probe(&self, probe: Probe, budget: &Budget) -> Option<Violation>;
+
+    /// The sites that are proved already.
+    fn settled(&self) -> BTreeSet<Site>;
+
+    /// Whether a finer abstraction will be tried if this one has no proof.
+    fn can_refine(&self) -> bool;
 
     /// The sites that are no longer worth proving once `site` cannot be proved, itself included.
     fn lost_with(&self, site: Site) -> BTreeSet<Site>;
 
     /// The outcome when all sites but `unproved` are proved. `obstacle` stopped the search, or else
-    /// a counterexample did that does not replay.
-    fn incomplete(&self, unproved: &BTreeSet<Site>, obstacle: Option<Unknown>) -> Outcome;
+    /// a counterexample at `culprit` did that does not replay.
+    fn incomplete(
+        &self,
+        unproved: &BTreeSet<Site>,
+        culprit: Site,
+        obstacle: Option<Unknown>,
+    ) -> Outcome;
 }
 
 struct Search<'a> {
@@ -59,6 +72,8 @@ struct Search<'a> {
     searched: usize,
     /// Sites with a counterexample that does not replay, and those lost with them.
     abandoned: BTreeSet<Site>,
+    /// The first such site.
+    culprit: Option<Site>,
     /// The fewest other sites that a certificate has left open.
     open: Option<BTreeSet<Site>>,
     /// The number of random runs so far.
@@ -96,6 +111,7 @@ pub(crate) fn decide(flow: &Flow, front: &dyn FrontEnd, budget: &Budget) -> Outc
             abandoned,
             open: None,
             probes: 0,
+            culprit: None,
         }
         .run(clock)
     };
@@ -108,12 +124,14 @@ impl Search<'_> {
     fn run(mut self, clock: Clock<'_>) -> Outcome {
         self.provers =
             systems(self.flow, &|| clock.is_up()).into_iter().flatten().map(Prover::new).collect();
+        let settled = self.front.settled();
+        self.provers.iter_mut().for_each(|prover| prover.abandon(&settled));
         let mut slice = FIRST_SLICE;
         while !clock.is_up() {
             let can_prove = ATTEMPTS
                 .iter()
                 .any(|&attempt| self.provers.iter().any(|prover| prover.can_try(attempt)));
-            if !can_prove && self.bound.is_none() {
+            if !can_prove && (self.bound.is_none() || self.front.can_refine()) {
                 return self.unfinished(Reason::Solver);
             }
             if let Some(outcome) =
@@ -129,7 +147,7 @@ impl Search<'_> {
     fn probe(&mut self, clock: Clock<'_>) -> Option<Outcome> {
         for _ in (0..self.probes.max(FIRST_PROBES)).take_while(|_| !clock.is_up()) {
             self.probes += 1;
-            if let Some(violation) = self.front.probe(self.probes) {
+            if let Some(violation) = self.front.probe(Probe::new(self.probes), self.budget) {
                 return Some(self.violated(violation, None, clock));
             }
         }
@@ -168,11 +186,18 @@ impl Search<'_> {
 
     fn unroll(&mut self, deepest: usize, clock: Clock<'_>) -> Option<Outcome> {
         while let Some(bound) = self.bound.filter(|bound| *bound <= deepest) {
-            match refute(self.flow, &self.shapes, bound, &self.abandoned, clock) {
+            match refute(
+                self.flow,
+                &self.shapes,
+                bound,
+                &(&self.abandoned | &self.front.settled()),
+                clock,
+            ) {
                 Some(Found::Failure(counterexample)) => {
                     if let Some(violation) = self.front.replay(&counterexample, self.budget) {
                         return Some(self.violated(violation, Some(counterexample.site), clock));
                     }
+                    self.culprit.get_or_insert(counterexample.site);
                     self.abandoned.extend(self.front.lost_with(counterexample.site));
                     self.provers.iter_mut().for_each(|prover| prover.abandon(&self.abandoned));
                 }
@@ -213,11 +238,9 @@ impl Search<'_> {
     }
 
     fn proved(&self, notes: Vec<String>) -> Outcome {
-        let mut outcome = if self.abandoned.is_empty() {
-            Outcome::verified(NAME)
-        } else {
-            self.front.incomplete(&self.abandoned, None)
-        };
+        let mut outcome = self.culprit.map_or(Outcome::verified(NAME), |culprit| {
+            self.front.incomplete(&self.abandoned, culprit, None)
+        });
         outcome.notes = notes;
         outcome
     }
@@ -226,8 +249,10 @@ impl Search<'_> {
         let message =
             format!("found no invariant, and no failure within {} iterations", self.searched);
         let obstacle = Unknown::new(reason, message);
-        match &self.open {
-            Some(open) => self.front.incomplete(&(open | &self.abandoned), Some(obstacle)),
+        match self.open.as_ref().and_then(|open| Some((open, *open.first()?))) {
+            Some((open, first)) => {
+                self.front.incomplete(&(open | &self.abandoned), first, Some(obstacle))
+            }
             None => Outcome::unknown(NAME, obstacle),
         }
     }

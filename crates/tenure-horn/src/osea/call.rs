@@ -1,0 +1,207 @@
+//! Calls, and the procedures of recursive functions.
+//!
+//! A caller lends a procedure the stack objects that its arguments point to, as Rust lends
+//! `&mut`: the cells go in as they are now, and come out as they finally are.
+
+use tenure_ir::{BlockId, Check, Operand, Origin as Author, Register};
+
+use super::points_to::Origin;
+use super::translate::Translator;
+use super::value::Slot;
+use super::views::View;
+use crate::flow::{Exit, Step};
+use crate::logic::{Term, Var};
+
+fn cell_vars(view: &View) -> impl Iterator<Item = Var> {
+    view.cells.iter().flat_map(|cell| cell.slot.vars.clone())
+}
+
+impl Translator<'_> {
+    fn lent_views(&self, root: usize) -> Vec<(Register, View)> {
+        self.borrowed
+            .get(&root)
+            .into_iter()
+            .flatten()
+            .map(|&(parameter, view)| (parameter, self.views[view].clone()))
+            .collect()
+    }
+
+    /// Declares the procedure of a root copy, and writes the block that takes its arguments.
+    pub(super) fn declare(&mut self, root: usize) {
+        let lent = self.lent_views(root);
+        let frame = &self.frames[root];
+        let taken: Vec<Var> = frame
+            .parameters
+            .iter()
+            .flat_map(|slot| slot.vars.clone())
+            .chain(lent.iter().flat_map(|(_, view)| view.vars()))
+            .collect();
+        let results = frame
+            .results
+            .iter()
+            .flat_map(|slot| slot.vars.clone())
+            .chain(lent.iter().flat_map(|(_, view)| cell_vars(view)))
+            .collect();
+        let parameters: Vec<Var> = taken
+            .iter()
+            .map(|&var| self.builder.variable(self.builder.flow.variables[var].clone()))
+            .collect();
+        let procedure = self.builder.declare(
+            self.expansion.function(root).display_name(),
+            parameters.clone(),
+            results,
+        );
+        self.procedures.insert(root, procedure);
+        self.builder.enter(procedure);
+        self.builder.assign(&taken, parameters.into_iter().map(Term::from));
+    }
+
+    pub(super) fn call(&mut self, callee: Operand, arguments: &[Operand], results: &[Register]) {
+        let pointer = self.value(callee).pointer();
+        let slots: Vec<Slot> = results.iter().map(|&result| self.slot(self.copy, result)).collect();
+        let targets = self.expansion.callees(self.copy, self.site);
+        let is_start = Term::any([
+            Term::all([pointer.strayed.clone(), self.coin()]),
+            pointer.offset.term.equals(&Term::int(0)),
+        ]);
+        let is_target = |&target: &usize| {
+            let object =
+                self.points_to.index(Origin::Function(self.expansion.copies[target].function)) + 1;
+            Term::all([pointer.object.equals(&Term::int(object)), is_start.clone()])
+        };
+        let conditions: Vec<Term> = targets.iter().map(is_target).collect();
+        self.require(Check::InvalidCall, Term::any(conditions.clone()));
+        let after = self.new_block();
+        for (&target, condition) in targets.iter().zip(conditions) {
+            let (own, others) = (self.new_block(), self.new_block());
+            self.builder.exit(Exit::Branch(condition, own, others));
+            self.builder.switch_to(own);
+            self.call_copy(target, arguments, &slots);
+            self.builder.exit(Exit::Goto(after));
+            self.builder.switch_to(others);
+        }
+        self.builder.switch_to(after);
+        self.values.extend(
+            results.iter().zip(slots).map(|(&result, slot)| ((self.copy, result), slot.value())),
+        );
+    }
+
+    fn call_copy(&mut self, target: usize, arguments: &[Operand], results: &[Slot]) {
+        let function = self.expansion.function(target);
+        let name = function.display_name();
+        match function.origin {
+            _ if function.is_declaration() => {
+                self.unsupported(format!("a call of `{name}`, which has no body"));
+                return;
+            }
+            Author::Stub => self.list_assumption(format!(
+                "`{name}` has no body: it returns an arbitrary value and has no other effect"
+            )),
+            Author::HavocStub => self.list_assumption(format!(
+                "`{name}` returns an arbitrary value and changes only what its arguments point to"
+            )),
+            _ => {}
+        }
+        let frame = self.frames[target].clone();
+        let returned = if self.expansion.copies[target].root == target {
+            let values = frame
+                .parameters
+                .iter()
+                .zip(arguments)
+                .flat_map(|(slot, &argument)| slot.parts(&self.value(argument)))
+                .collect();
+            self.call_procedure(target, values, arguments)
+        } else {
+            // An inlined copy has this one caller, so its parameters can be the arguments themselves.
+            for (&parameter, &argument) in function.parameters.iter().zip(arguments) {
+                self.values.insert((target, parameter), self.value(argument));
+            }
+            let (start, back) = (self.new_block(), self.new_block());
+            self.builder.exit(Exit::Goto(start));
+            self.pending.push((target, start, Exit::Goto(back)));
+            self.builder.switch_to(back);
+            frame.results
+        };
+        results
+            .iter()
+            .zip(returned)
+            .for_each(|(result, own)| result.set(&mut self.builder, &own.value()));
+    }
+
+    fn call_procedure(
+        &mut self,
+        target: usize,
+        mut values: Vec<Term>,
+        arguments: &[Operand],
+    ) -> Vec<Slot> {
+        let returned: Vec<Slot> =
+            self.frames[target].results.iter().map(|slot| slot.twin(&mut self.builder)).collect();
+        let mut results: Vec<Var> = returned.iter().flat_map(|slot| slot.vars.clone()).collect();
+        let mut loans = Vec::new();
+        for (parameter, lent) in self.lent_views(target) {
+            let position =
+                self.expansion.function(target).parameters.iter().position(|own| *own == parameter);
+            let mut reach =
+                self.reach(position.map_or(Operand::Null, |position| arguments[position]));
+            reach.views.retain(|view| view.frame.is_some());
+            let is_lent = Term::any(
+                reach.views.iter().map(|view| Term::all([reach.hits(view), view.is_live.clone()])),
+            );
+            values.push(is_lent.ite(&reach.pointer.object, &Term::int(-1)));
+            if !lent.size.is_constant() {
+                values.push(
+                    reach.views.iter().fold(Term::int(0), |others, view| {
+                        reach.hits(view).ite(&view.size, &others)
+                    }),
+                );
+            }
+            let mut last = Vec::new();
+            for cell in &lent.cells {
+                let now = cell.slot.twin(&mut self.builder);
+                self.read(&reach, &cell.offset, &Term::bool(true), &now);
+                values.extend(now.terms());
+                let slot = cell.slot.twin(&mut self.builder);
+                results.extend(&slot.vars);
+                last.push((cell.offset.clone(), slot));
+            }
+            loans.push((reach, last));
+        }
+        self.builder.push(Step::Call {
+            procedure: self.procedures[&target],
+            arguments: values,
+            results,
+        });
+        for (reach, last) in loans {
+            for view in &reach.views {
+                for cell in &view.cells {
+                    match last
+                        .iter()
+                        .find(|(offset, slot)| *offset == cell.offset && slot.ty == cell.slot.ty)
+                    {
+                        Some((_, slot)) => {
+                            cell.slot.set_if(&mut self.builder, &reach.hits(view), &slot.value())
+                        }
+                        None => cell.slot.havoc_if(&mut self.builder, &reach.hits(view)),
+                    }
+                }
+            }
+        }
+        self.forget_watches();
+        returned
+    }
+
+    /// Assigns the phis of `target` for a jump from the present block.
+    pub(super) fn assign_phis(&mut self, target: BlockId, slots: &[Slot]) {
+        let phis = self.function().blocks[target].phis.iter().zip(slots);
+        let incoming = phis.filter_map(|(phi, slot)| {
+            Some(
+                slot.vars
+                    .iter()
+                    .copied()
+                    .zip(slot.parts(&self.value(phi.value_from(self.site.block)?))),
+            )
+        });
+        let pairs = incoming.flatten().collect();
+        self.builder.push(Step::Assign(pairs));
+    }
+}

@@ -1,0 +1,177 @@
+//! Makes a copy of a function for each chain of calls that reaches it, so that each copy's
+//! pointers have few targets. A recursive function has one copy, which becomes a procedure.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tenure_engine::{Reason, Unknown};
+use tenure_ir::{BlockId, Cfg, Function, FunctionId, Instruction, Module, Op, Operand, Site};
+
+/// The most instructions in all copies together.
+const MOST_INSTRUCTIONS: usize = 100_000;
+
+pub(super) struct Copy {
+    pub(super) function: FunctionId,
+    /// The copy whose procedure this one is inlined in, which may be itself.
+    pub(super) root: usize,
+    /// Whether it runs at most once in each call of its procedure.
+    pub(super) is_once: bool,
+    /// The innermost call in the user's code on the way here.
+    pub(super) caller: Option<Site>,
+    /// The copies that each call can run.
+    pub(super) callees: FxHashMap<Site, Vec<usize>>,
+}
+
+pub(super) struct Expansion<'a> {
+    pub(super) module: &'a Module,
+    /// The first is that of the entry point.
+    pub(super) copies: Vec<Copy>,
+    cfgs: FxHashMap<FunctionId, Cfg>,
+}
+
+fn instructions(function: &Function) -> impl Iterator<Item = &Instruction> {
+    function.blocks.values().flat_map(|block| &block.instructions)
+}
+
+/// The functions that a pointer can come to hold.
+fn taken_addresses(module: &Module) -> Vec<FunctionId> {
+    let stored = module
+        .globals
+        .values()
+        .flat_map(|global| &global.initializer)
+        .flat_map(|first| &first.pointers);
+    let mut operands: Vec<Operand> = stored.map(|pointer| pointer.target).collect();
+    for block in module.functions.values().flat_map(|function| function.blocks.values()) {
+        operands.extend(block.phis.iter().flat_map(|phi| &phi.incoming).map(|incoming| incoming.1));
+        operands.extend(block.terminator.operands());
+        for instruction in &block.instructions {
+            match &instruction.op {
+                Op::Call { arguments, .. } => operands.extend(arguments),
+                op => op.for_each_operand(|operand| operands.push(*operand)),
+            }
+        }
+    }
+    let taken: FxHashSet<Operand> = operands.into_iter().collect();
+    module.functions.ids().filter(|&id| taken.contains(&Operand::Function(id))).collect()
+}
+
+/// The functions that an instruction can call without failing `invalid-call`.
+fn targets(
+    module: &Module,
+    taken: &[FunctionId],
+    caller: &Function,
+    call: &Instruction,
+) -> Vec<FunctionId> {
+    let Op::Call { callee, arguments } = &call.op else { return Vec::new() };
+    let fits = |id: &FunctionId| {
+        let function = &module.functions[*id];
+        let parameters =
+            function.parameters.iter().map(|&register| function.registers[register].ty);
+        let results = call.results.iter().map(|&register| caller.registers[register].ty);
+        parameters.eq(arguments.iter().map(|&argument| caller.type_of(argument)))
+            && results.eq(function.results.iter().copied())
+    };
+    let named = if let Operand::Function(id) = callee { std::slice::from_ref(id) } else { taken };
+    named.iter().copied().filter(fits).collect()
+}
+
+impl<'a> Expansion<'a> {
+    pub(super) fn new(module: &'a Module) -> Result<Self, Unknown> {
+        let entry = module.entry.filter(|&entry| !module.functions[entry].is_declaration());
+        let entry = entry
+            .ok_or_else(|| Unknown::new(Reason::Unsupported, "the program has no entry point"))?;
+        let taken = taken_addresses(module);
+        let called = |id: FunctionId| {
+            let function = &module.functions[id];
+            instructions(function)
+                .flat_map(|call| targets(module, &taken, function, call))
+                .collect::<Vec<_>>()
+        };
+        let calls: FxHashMap<FunctionId, Vec<FunctionId>> =
+            module.functions.ids().map(|id| (id, called(id))).collect();
+        let mut recursive: FxHashMap<FunctionId, bool> = FxHashMap::default();
+        let is_recursive = |id: FunctionId| {
+            let (mut pending, mut seen) = (calls[&id].clone(), FxHashSet::default());
+            while let Some(next) = pending.pop() {
+                pending.extend(seen.insert(next).then(|| &calls[&next]).into_iter().flatten());
+            }
+            seen.contains(&id)
+        };
+
+        let first = Copy {
+            function: entry,
+            root: 0,
+            is_once: true,
+            caller: None,
+            callees: FxHashMap::default(),
+        };
+        let mut this = Self { module, copies: vec![first], cfgs: FxHashMap::default() };
+        let mut procedures: FxHashMap<FunctionId, usize> = FxHashMap::default();
+        let (mut index, mut size) = (0, 0);
+        while index < this.copies.len() {
+            let Copy { function: id, root, is_once, caller, .. } = this.copies[index];
+            let function = &module.functions[id];
+            size += instructions(function).count() + 1;
+            if size + this.copies.len() > MOST_INSTRUCTIONS {
+                let message = format!(
+                    "the program has more than {MOST_INSTRUCTIONS} instructions once its calls are inlined"
+                );
+                return Err(Unknown::new(Reason::Unsupported, message));
+            }
+            if !function.is_declaration() {
+                this.cfgs.entry(id).or_insert_with(|| Cfg::new(function));
+            }
+            for (site, call) in this.instructions(index) {
+                for callee in targets(module, &taken, function, call) {
+                    let next = this.copies.len();
+                    let mut copy = Copy {
+                        function: callee,
+                        root,
+                        is_once: is_once && !this.is_in_loop(site),
+                        caller: module.user_location(site).map(|_| site).or(caller),
+                        callees: FxHashMap::default(),
+                    };
+                    let mut target = next;
+                    if *recursive.entry(callee).or_insert_with(|| is_recursive(callee)) {
+                        target = *procedures.entry(callee).or_insert(next);
+                        (copy.root, copy.is_once) = (next, true);
+                    }
+                    this.copies.extend((target == next).then_some(copy));
+                    this.copies[index].callees.entry(site).or_default().push(target);
+                }
+            }
+            index += 1;
+        }
+        Ok(this)
+    }
+
+    pub(super) fn function(&self, copy: usize) -> &'a Function {
+        &self.module.functions[self.copies[copy].function]
+    }
+
+    /// The reachable blocks, each after those that dominate it.
+    pub(super) fn blocks(&self, copy: usize) -> &[BlockId] {
+        self.cfgs.get(&self.copies[copy].function).map_or(&[], Cfg::order)
+    }
+
+    pub(super) fn instructions(&self, copy: usize) -> Vec<(Site, &'a Instruction)> {
+        let (function, body) = (self.copies[copy].function, self.function(copy));
+        let of_block = |&block: &BlockId| {
+            (0..)
+                .zip(&body.blocks[block].instructions)
+                .map(move |(index, instruction)| (Site { function, block, index }, instruction))
+        };
+        self.blocks(copy).iter().flat_map(of_block).collect()
+    }
+
+    pub(super) fn is_in_loop(&self, site: Site) -> bool {
+        self.cfgs[&site.function].loop_of(site.block).is_some()
+    }
+
+    pub(super) fn is_loop_head(&self, site: Site) -> bool {
+        let cfg = &self.cfgs[&site.function];
+        cfg.loop_of(site.block).is_some_and(|id| cfg.loops()[id].header == site.block)
+    }
+
+    pub(super) fn callees(&self, copy: usize, call: Site) -> &[usize] {
+        self.copies[copy].callees.get(&call).map_or(&[], Vec::as_slice)
+    }
+}

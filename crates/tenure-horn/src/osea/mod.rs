@@ -1,0 +1,89 @@
+//! The engine for OSEA-IR, and so for C.
+
+mod call;
+mod expand;
+mod instruction;
+mod memory;
+mod points_to;
+mod replay;
+mod scalar;
+mod signs;
+mod translate;
+mod value;
+mod views;
+
+use tenure_engine::{Budget, Engine, Outcome, Reason, Unknown, Verdict};
+use tenure_ir::{Checks, Module};
+
+use self::expand::Expansion;
+use self::points_to::PointsTo;
+use self::replay::Replayer;
+use self::translate::translate;
+use crate::solve::decide;
+use crate::{Clauses, NAME};
+
+/// Proves a module's checks for any number of iterations and any depth of recursion.
+///
+/// Integers keep their machine meaning. Scalars and small arrays in memory are tracked exactly; of
+/// larger arrays one arbitrary element is, and of the objects from one allocation site the newest.
+/// Where that is too little the verdict is unknown, and [`Outcome::proved`] lists the checks that hold
+/// all the same. The module must be valid.
+#[derive(Clone, Copy, Debug)]
+pub struct Horn<'a> {
+    module: &'a Module,
+    checks: Checks,
+}
+
+impl<'a> Horn<'a> {
+    /// An engine for the enabled `checks` of `module`.
+    pub fn new(module: &'a Module, checks: Checks) -> Self {
+        Self { module, checks }
+    }
+
+    /// Horn clauses that have a solution only if no execution fails.
+    pub fn clauses(&self) -> Result<Clauses, Unknown> {
+        let (expansion, never) = (Expansion::new(self.module)?, &|| false);
+        let translation = PointsTo::new(&expansion, never)
+            .and_then(|points_to| translate(&expansion, &points_to, self.checks, true, never));
+        Ok(Clauses::of(&translation.expect("nothing stops the translation").flow))
+    }
+
+    fn attempt(&self, budget: &Budget) -> Result<Outcome, Unknown> {
+        let (expansion, stop) = (Expansion::new(self.module)?, &|| budget.is_spent());
+        let timeout =
+            || Unknown::new(Reason::Timeout, "time ran out before the clauses were written");
+        let points_to = PointsTo::new(&expansion, stop).ok_or_else(timeout)?;
+        let run = |watches_arrays: bool, settled: Checks| {
+            let translation = translate(&expansion, &points_to, self.checks, watches_arrays, stop)?;
+            let replayer = Replayer {
+                module: self.module,
+                checks: self.checks,
+                settled,
+                translation: &translation,
+            };
+            let mut outcome = decide(&translation.flow, &replayer, budget);
+            outcome.checked = Some(translation.sites.len());
+            outcome.assumptions.clone_from(&translation.assumptions);
+            Some((outcome, translation.can_refine))
+        };
+        let (first, can_refine) = run(false, Checks::NONE).ok_or_else(timeout)?;
+        if first.verdict != Verdict::Unknown || !can_refine {
+            return Ok(first);
+        }
+        budget.set_interim(first.clone());
+        let second = run(true, first.proved).map(|(outcome, _)| outcome);
+        Ok(second
+            .filter(|second| second.verdict != Verdict::Unknown || second.proved != Checks::NONE)
+            .unwrap_or(first))
+    }
+}
+
+impl Engine for Horn<'_> {
+    fn name(&self) -> &str {
+        NAME
+    }
+
+    fn verify(&self, budget: &Budget) -> Outcome {
+        self.attempt(budget).unwrap_or_else(|unknown| Outcome::unknown(NAME, unknown))
+    }
+}
