@@ -120,6 +120,18 @@ impl Rustc {
         self.emit(source, &form, flags, limits)
     }
 
+    /// The MIR of a crate of one file, as text. `form` has the options that say how to print it.
+    pub fn mir(
+        &self,
+        source: &Path,
+        form: &[&str],
+        flags: &[String],
+        limits: &Limits,
+    ) -> Result<String, Error> {
+        let text = self.emit(source, &[form, &["--crate-type=lib"]].concat(), flags, limits)?;
+        Ok(String::from_utf8_lossy(&text).into_owned())
+    }
+
     /// The one output that `form` asks for. Unless `flags` names an edition it is 2021, or 2024 for
     /// a source that compiles only so.
     pub(crate) fn emit(

@@ -61,6 +61,14 @@ pub fn any<T: Arbitrary>() -> T {
     T::any()
 }
 
+pub fn any_where<T: Arbitrary, F: FnOnce(&T) -> bool>(is_wanted: F) -> T {
+    let value = T::any();
+    if !is_wanted(&value) {
+        std::process::exit(0);
+    }
+    value
+}
+
 pub trait Primitive:
     Copy
     + core::cmp::PartialOrd

@@ -95,8 +95,9 @@ impl<'a> Visit<'a> for Collector<'a> {
     fn visit_macro(&mut self, call: &'a syn::Macro) {
         let names =
             ["assert", "assert_eq", "assert_ne", "panic", "todo", "unimplemented", "unreachable"];
-        if call.path.segments.last().is_some_and(|last| names.iter().any(|name| last.ident == name))
-        {
+        if call.path.segments.last().is_some_and(|last| {
+            names.iter().any(|name| last.ident.to_string().trim_start_matches("debug_") == *name)
+        }) {
             self.panics.push([
                 position(call.path.span().start()),
                 position(call.delimiter.span().close().end()),

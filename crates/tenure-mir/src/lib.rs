@@ -37,7 +37,8 @@ use tenure_ir::Place;
 pub const RUSTC_FLAGS: &[&str] = &[
     "--emit=mir",
     "-Copt-level=0",
-    "-Cdebug-assertions=off",
+    "-Cdebug-assertions=on",
+    "-Zub-checks=no",
     "-Coverflow-checks=on",
     "-Cpanic=abort",
     "-Zmir-opt-level=0",

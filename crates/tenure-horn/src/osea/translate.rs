@@ -414,8 +414,10 @@ impl<'a> Translator<'a> {
                 return self.builder.exit(back.clone());
             }
             Terminator::Return(_) | Terminator::Halt => {
-                return self
-                    .suspect(Check::MemoryLeak, Term::from(self.live_blocks).equals(&Term::int(0)));
+                return self.suspect(
+                    Check::MemoryLeak,
+                    Term::from(self.live_blocks).equals(&Term::int(0)),
+                );
             }
             Terminator::Unreachable => return self.require(Check::Unreachable, Term::bool(false)),
             _ => return self.unsupported("a jump of an unknown kind".to_owned()),

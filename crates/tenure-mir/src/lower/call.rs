@@ -152,7 +152,7 @@ impl<'a> Lowerer<'_, 'a> {
                 }
                 ("std::Box", "new", [(value, _)]) => Rvalue::Box(value.clone()),
                 ("std::Box", "drop", _)
-                | ("", "drop" | "forget", _)
+                | ("", "drop", _)
                 | ("std::Arguments" | "std::Argument", _, _)
                     if ty.is_opaque() || ty.head == "()" =>
                 {

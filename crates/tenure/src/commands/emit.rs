@@ -29,6 +29,10 @@ enum Form {
 pub(crate) fn run(args: Args) -> Result<Exit> {
     let proof = Proof::from_layers([&args.settings])?;
     let session = Session::new(proof.timeout, None);
+    if let Form::Chc = args.form {
+        terminal::print(&crate::engines::horn::clauses(&proof, &session)?)?;
+        return Ok(Exit::Success);
+    }
     let program = input::load(&proof, Scope::FromEntry, &session)?;
     for warning in &program.warnings {
         terminal::warning(&warning.message);

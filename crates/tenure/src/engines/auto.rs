@@ -7,7 +7,7 @@ use tenure_engine::Portfolio;
 use tenure_ir::Module;
 use tenure_stream::Shapes;
 
-use super::bmc;
+use super::{bmc, horn};
 use crate::proof::Proof;
 
 /// What is unsupported for one engine on the IR seldom is supported by another.
@@ -16,5 +16,6 @@ const AFTER_UNSUPPORTED: Duration = Duration::from_secs(2);
 pub(super) fn engine(module: &'static Module, proof: &Proof) -> Result<Portfolio> {
     Ok(Portfolio::new(proof.checks, bmc::engine(module, proof)?)
         .with(Shapes::new(module, proof.checks))
+        .with(horn::Racer { module, proof: proof.clone() })
         .with_limit_after_unsupported(AFTER_UNSUPPORTED))
 }

@@ -3,10 +3,12 @@
 mod advice;
 mod auto;
 mod bmc;
+pub(crate) mod horn;
 mod stream;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use tenure_engine::{Engine, Outcome};
+use tenure_horn::Horn;
 use tenure_stream::Streaming;
 
 use crate::input::{Code, Program};
@@ -32,6 +34,6 @@ pub(crate) fn decide(
         EngineName::Auto => Ok(auto::engine(program.module()?, proof)?.verify(budget)),
         EngineName::Bmc => Ok(bmc::engine(program.module()?, proof)?.verify(budget)),
         EngineName::Stream => stream::decide(program.module()?, proof, budget),
-        engine => bail!("this build has no {engine:?} engine"),
+        EngineName::Horn => Ok(Horn::new(program.module()?, proof.checks).verify(budget)),
     }
 }

@@ -73,6 +73,9 @@ fn prove(job: &Job, session: &Session) -> Result<Outcome> {
     if let Some(obstacle) = proof.property.as_ref().and_then(|property| property.obstacle()) {
         return Ok(Outcome::unknown(NO_ENGINE, obstacle));
     }
+    if let Some(outcome) = engines::horn::decide_rust(proof, session)? {
+        return Ok(outcome);
+    }
     // The process ends with the proof, which frees everything faster.
     let program = &*Box::leak(Box::new(input::load(proof, Scope::FromEntry, session)?));
     session.enter(Phase::Verify);
