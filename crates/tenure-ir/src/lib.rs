@@ -17,6 +17,7 @@
 //!
 //! The documentation of [`Op`] and [`Terminator`] is the semantics.
 
+mod allocation;
 mod builder;
 mod cfg;
 mod check;

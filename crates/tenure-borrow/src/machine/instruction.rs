@@ -111,7 +111,8 @@ impl<'a> Machine<'a> {
             Op::Havoc { pointer, length } => {
                 let bytes = Filling::Arbitrary(ByteSource::Havoc(self.havocs));
                 self.havocs += 1;
-                self.history.havocs.push(self.shown_site());
+                let start = self.pointer(pointer);
+                self.history.havocs.push((self.shown_site(), start));
                 self.fill(pointer, bytes, length, Plane::Data)?;
             }
             Op::Copy { to, from, length, may_overlap, plane } => {

@@ -12,7 +12,7 @@ use crate::{Bits, ByteSource, Machine, Object, Pointer, Purpose, Value};
 
 /// The most steps that a trace shows. It keeps the latest.
 const MAX_TRACE: usize = 200;
-/// The most reads of arbitrary memory that a report lists. It keeps the earliest.
+/// The most reads of first contents that a report lists. Reproducers need all havocked bytes.
 const MAX_MEMORY_INPUTS: usize = 256;
 
 #[derive(Debug, Default)]
@@ -23,8 +23,8 @@ pub(crate) struct History<'m> {
     dropped_steps: u64,
     /// The heap objects, oldest first.
     blocks: Vec<Object>,
-    /// The user's line behind each executed havoc.
-    pub(crate) havocs: Vec<Site>,
+    /// The user's line behind each executed havoc, and where it wrote.
+    pub(crate) havocs: Vec<(Site, Pointer)>,
     pub(super) tags: Vec<TagHistory>,
 }
 
@@ -161,25 +161,31 @@ impl<'a> Machine<'a> {
 
     /// Lists arbitrary bytes that are read for the first time.
     pub(crate) fn record_bytes(&mut self, source: ByteSource, offset: u64, read: &[u8]) {
-        if self.history.memory_inputs == MAX_MEMORY_INPUTS {
-            return;
-        }
-        self.history.memory_inputs += 1;
-        let part = |object| Name::Part { object, offset, length: read.len() as u64 };
-        let (kind, source, site) = match source {
+        let part = |object, offset| Name::Part { object, offset, length: read.len() as u64 };
+        let (mut site, mut variable) = (self.shown_site(), None);
+        let (kind, source) = match source {
+            ByteSource::Havoc(number) => {
+                let (written_at, start) = self.history.havocs[number as usize];
+                site = written_at;
+                variable = start.object.map(|object| part(object, start.offset + offset));
+                (InputKind::Environment, Name::Havoc { number, offset })
+            }
+            _ if self.history.memory_inputs == MAX_MEMORY_INPUTS => return,
             ByteSource::Global(global) => {
-                (InputKind::Environment, part(Object::Global(global)), self.shown_site())
+                (InputKind::Environment, part(Object::Global(global), offset))
             }
             ByteSource::Allocation(number) => {
-                (InputKind::Uninitialized, part(Object::Allocation(number)), self.shown_site())
-            }
-            ByteSource::Havoc(number) => {
-                let site = self.history.havocs[number as usize];
-                (InputKind::Environment, Name::Havoc { number, offset }, site)
+                (InputKind::Uninitialized, part(Object::Allocation(number), offset))
             }
         };
-        let (bits, format) = (Bits::from_bytes(read.len() as u32 * 8, read), ValueFormat::Signed);
-        let input = RawInput { kind, source, variable: None, bits, format, site, is_listed: true };
+        self.history.memory_inputs += usize::from(variable.is_none());
+        let format = match variable.unwrap_or(source) {
+            _ if read.len() == 1 => ValueFormat::Unsigned,
+            Name::Part { object, offset, length } => self.part_name(object, offset, length).1,
+            _ => ValueFormat::Signed,
+        };
+        let bits = Bits::from_bytes(read.len() as u32 * 8, read);
+        let input = RawInput { kind, source, variable, bits, format, site, is_listed: true };
         self.history.inputs.push(input);
     }
 

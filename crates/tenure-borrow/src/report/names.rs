@@ -58,7 +58,9 @@ impl Machine<'_> {
             name.push_str(&selector);
             (offset, size, shape) = (offset - start, inner_size, Some(inner_shape));
         }
-        if offset != 0 || length != size {
+        if length == 1 && size > 1 && shape.is_none() {
+            let _ = write!(name, "[{offset}]");
+        } else if offset != 0 || length != size {
             let _ = write!(name, "[bytes {offset}..{}]", offset.saturating_add(length));
         }
         let is_float =

@@ -11,7 +11,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 use tenure_engine::Warning;
-use tenure_ir::{Check, Checks, Module};
+use tenure_ir::{Check, Module};
 
 use crate::files;
 use crate::proof::Proof;
@@ -90,20 +90,24 @@ pub(crate) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
         Kind::Osea => osea::load(proof, scope, session),
         Kind::Unint => unint::load(proof),
     }?;
-    if proof.checks.contains(Check::UninitializedRead) {
-        program.track_definedness(proof.checks);
+    match &mut program.code {
+        Code::Ir(module) => prepare(module, proof),
+        Code::Unint(_) => {}
     }
     Ok(program)
 }
 
-impl Program {
-    fn track_definedness(&mut self, checks: Checks) {
-        match &mut self.code {
-            Code::Ir(module) => module.track_definedness(checks),
-            Code::Unint(_) => {}
-        }
+/// Runs the passes that options ask for, so that every engine and the machine see one program.
+fn prepare(module: &mut Module, proof: &Proof) {
+    if proof.malloc_never_fails {
+        module.never_fail_allocation();
     }
+    if proof.checks.contains(Check::UninitializedRead) {
+        module.track_definedness(proof.checks);
+    }
+}
 
+impl Program {
     /// The program as OSEA-IR, for the commands and engines that work on nothing else.
     pub(crate) fn module(&self) -> Result<&Module> {
         match &self.code {
