@@ -256,7 +256,13 @@ impl<'a> Program<'a> {
         global.shape = self.shapes.of(ty, layout);
         if let Some(described) = variable.debug_variable() {
             global.location = self.locations.of_declaration(described);
-            described.base_type().into_iter().for_each(|ty| self.shapes.learn(ty));
+            match described.base_type() {
+                Some(ty) if self.linker.unit_of(variable).origin == crate::Origin::Rustc => {
+                    global.shape = self.shapes.of_described(ty)
+                }
+                Some(ty) => self.shapes.learn(ty),
+                None => {}
+            }
         }
         self.module.globals.push(global)
     }

@@ -11,6 +11,7 @@ pub(crate) struct Shapes {
     table: Table<ShapeId, Shape>,
     interned: FxHashMap<Shape, ShapeId>,
     by_type: FxHashMap<Type, Option<ShapeId>>,
+    by_description: FxHashMap<DebugNode, Option<ShapeId>>,
     seen: FxHashSet<DebugNode>,
     /// Structs and unions by name and size in bytes.
     records: FxHashMap<(String, u64), DebugNode>,
@@ -19,6 +20,61 @@ pub(crate) struct Shapes {
 impl Shapes {
     pub(crate) fn of(&mut self, ty: Type, layout: Layout) -> Option<ShapeId> {
         self.nested(ty, layout, 0)
+    }
+
+    /// The shape of a type of the debug information. rustc gives its variables no other.
+    pub(crate) fn of_described(&mut self, ty: DebugNode) -> Option<ShapeId> {
+        self.nested_described(ty, 0)
+    }
+
+    fn nested_described(&mut self, ty: DebugNode, depth: usize) -> Option<ShapeId> {
+        if let Some(&known) = self.by_description.get(&ty) {
+            return known;
+        }
+        let shape = if depth < NESTING_LIMIT {
+            self.describe_described(ty.resolved(), depth + 1)
+        } else {
+            None
+        };
+        let id = shape.map(|shape| self.intern(shape));
+        self.by_description.insert(ty, id);
+        id
+    }
+
+    fn describe_described(&mut self, ty: DebugNode, depth: usize) -> Option<Shape> {
+        let bits = u32::try_from(ty.size()).ok().filter(|&bits| bits > 0)?;
+        Some(match ty.classify() {
+            DebugType::Basic if value_format(ty) == Some(ValueFormat::Float) => Shape::Float(bits),
+            DebugType::Basic => Shape::Int(bits),
+            DebugType::Pointer => Shape::Pointer,
+            DebugType::Array => {
+                let element = ty.base_type()?;
+                let count = ty.size().checked_div(element.size())?;
+                Shape::Array {
+                    element: self.nested_described(element, depth)?,
+                    count,
+                    stride: element.size() / 8,
+                }
+            }
+            DebugType::Struct | DebugType::Union => {
+                let (members, variants): (Vec<_>, Vec<_>) =
+                    ty.elements().into_iter().partition(|element| element.is_member());
+                let field = |member: DebugNode| {
+                    // The fields of a tuple are called `__0` and so on.
+                    let name = member.name().map(|name| name.trim_start_matches("__").to_owned());
+                    Some(Field {
+                        name,
+                        offset: member.offset() / 8,
+                        shape: self.nested_described(member.base_type()?, depth)?,
+                    })
+                };
+                let mut fields: Vec<_> = members.into_iter().filter_map(field).collect();
+                fields.sort_by_key(|field| field.offset);
+                let is_union = ty.classify() == DebugType::Union || !variants.is_empty();
+                Shape::Record { name: ty.name(), size: ty.size() / 8, fields, is_union }
+            }
+            DebugType::Other => return None,
+        })
     }
 
     /// An array whose length is known only at run time.

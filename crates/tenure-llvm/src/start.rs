@@ -5,7 +5,7 @@ use tenure_ir::{
     Terminator, Type, ValueFormat,
 };
 
-use crate::emit::{Emitter, zero};
+use crate::emit::Emitter;
 use crate::error::{Lowered, unsupported};
 use crate::leaves::{holds_pointer, leaves};
 use crate::llvm::{TypeKind, Value, ValueKind};
@@ -150,11 +150,7 @@ fn arguments(emit: &mut Emitter<'_>, entry: Value, translated: &Function) -> Low
             arguments.push(emit.nondet(Source::Input(format), &name, leaf.ty));
         }
     }
-    if entry.name() == "main"
-        && let [count] = arguments[..]
-    {
-        assume_positive(emit, count);
-    }
+    
     if entry.content_type().is_variadic() {
         let empty = emit.word(0);
         arguments.push(emit.allocate(Region::Stack, empty, 16, None));
@@ -162,11 +158,6 @@ fn arguments(emit: &mut Emitter<'_>, entry: Value, translated: &Function) -> Low
     Ok(arguments)
 }
 
-fn assume_positive(emit: &mut Emitter<'_>, count: Operand) {
-    let ty = emit.type_of(count);
-    let is_positive = emit.compare(Comparison::SignedLess, zero(ty), count);
-    emit.assume(is_positive);
-}
 
 fn is_used(function: &Function, register: Register) -> bool {
     let operand = Operand::from(register);
@@ -187,7 +178,8 @@ fn is_used(function: &Function, register: Register) -> bool {
 /// `argc`, `argv` and, if `main` takes it, `envp`.
 fn command_line(emit: &mut Emitter<'_>, width: u32, main: &Function) -> Vec<Operand> {
     let count = emit.nondet(Source::Input(ValueFormat::Signed), "argc", Type::Int(width));
-    assume_positive(emit, count);
+    let is_positive = emit.compare(Comparison::SignedLess, Operand::int(width, 0), count);
+    emit.assume(is_positive);
     let mut arguments = vec![count];
     for (&parameter, name) in main.parameters[1..].iter().zip(["argv", "envp"]) {
         arguments.push(if is_used(main, parameter) {

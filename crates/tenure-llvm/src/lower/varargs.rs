@@ -6,7 +6,7 @@ use tenure_ir::{Operand, Region, Type};
 use super::Lowering;
 use crate::error::{Lowered, unsupported};
 use crate::leaves::Values;
-use crate::llvm::{self, Value};
+use crate::llvm::{self, Opcode, TypeKind, Value};
 
 /// The bytes of x86-64's register save area that hold the general registers, and all registers.
 const GENERAL_REGISTER_BYTES: u128 = 48;
@@ -19,6 +19,18 @@ enum List {
     X86_64,
     /// The next argument alone.
     I386,
+}
+
+/// The type of the value whose first half `argument` is. clang passes a 128-bit integer as two
+/// words, and reads it back from an address that is aligned for the whole.
+fn split_from(argument: Value) -> Option<llvm::Type> {
+    let half = argument.is(Opcode::LLVMLoad).then(|| argument.operand(0))?;
+    let is_first = half.is(Opcode::LLVMGetElementPtr)
+        && half.operands().skip(1).all(|index| index.as_signed() == Some(0));
+    let is_pair = is_first
+        && half.source_type().kind() == TypeKind::Struct
+        && half.source_type().struct_name().is_none();
+    (is_pair && half.operand(0).is(Opcode::LLVMAlloca)).then(|| half.operand(0).allocated_type())
 }
 
 impl Lowering<'_, '_, '_> {
@@ -50,8 +62,10 @@ impl Lowering<'_, '_, '_> {
         let mut slots = Vec::new();
         for (index, argument) in call.arguments().enumerate().skip(first) {
             let copied = call.parameter_type_attribute(index, "byval");
-            let (align, bytes) = self
-                .slot(copied.unwrap_or(argument.ty()), copied.and(call.parameter_alignment(index)));
+            let align = copied
+                .and(call.parameter_alignment(index))
+                .or_else(|| Some(self.layout.align(split_from(argument)?)));
+            let (align, bytes) = self.slot(copied.unwrap_or(argument.ty()), align);
             size = size.next_multiple_of(align);
             slots.push((argument, copied, size));
             size += bytes;

@@ -28,6 +28,7 @@ struct Described {
     name: Box<str>,
     /// Only a scalar has one.
     format: Option<ValueFormat>,
+    ty: Option<DebugNode>,
 }
 
 #[derive(Default)]
@@ -59,17 +60,15 @@ fn access_type(alloca: Value) -> Option<llvm::Type> {
     common.or(Some(alloca.allocated_type()))
 }
 
-/// Compilers name their own variables with these.
+/// clang keeps the length of an array in a variable of its own.
 fn is_artificial(name: &str) -> bool {
     name.starts_with("__vla_expr")
 }
 
 fn describe(variable: DebugNode) -> Option<Described> {
     let name = variable.name().filter(|name| !is_artificial(name))?;
-    Some(Described {
-        name: name.into(),
-        format: variable.base_type().and_then(shapes::value_format),
-    })
+    let ty = variable.base_type();
+    Some(Described { name: name.into(), format: ty.and_then(shapes::value_format), ty })
 }
 
 impl Lowering<'_, '_, '_> {
@@ -162,7 +161,12 @@ impl Lowering<'_, '_, '_> {
             return unsupported(format!("a variable of the type `{ty}`"));
         }
         let mut size = self.emit.word(self.layout.size(ty));
-        let mut shape = self.program.shapes.of(ty, self.layout);
+        let mut shape = match self.origin {
+            Origin::Rustc => self
+                .description(alloca)
+                .and_then(|described| self.program.shapes.of_described(described.ty?)),
+            _ => self.program.shapes.of(ty, self.layout),
+        };
         if alloca.operand(0).as_unsigned() != Some(1) {
             let count = self.scalar(alloca.operand(0))?;
             let count = self.emit.resize(count, self.emit.pointer_width, false);

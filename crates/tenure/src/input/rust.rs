@@ -45,8 +45,7 @@ pub(crate) fn flags(proof: &Proof) -> Vec<String> {
 }
 
 /// The paths of the functions that a file or a package marks as proofs.
-pub(crate) fn marked_proofs(proof: &Proof) -> Result<Vec<String>> {
-    let limits = Limits::default();
+pub(crate) fn marked_proofs(proof: &Proof, limits: Limits) -> Result<Vec<String>> {
     let rustc = compiler(proof, &limits)?;
     let mut paths = Vec::new();
     if is_package(proof) {

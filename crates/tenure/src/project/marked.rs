@@ -1,8 +1,10 @@
 //! The proofs that a Rust file or a Cargo package marks with an attribute.
 
 use std::fs;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use tenure_compile::Limits;
 
 use crate::input::{Kind, rust};
 use crate::proof::Proof;
@@ -19,7 +21,14 @@ pub(super) fn proofs(whole: Proof) -> Result<Vec<Proof>> {
     if whole.entry.is_some() || !is_searched {
         return Ok(vec![whole]);
     }
-    let paths = rust::marked_proofs(&whole)?;
+    // Building a package's dependencies is no part of any one proof, and takes as long as it takes.
+    let deadline = Instant::now().checked_add(whole.timeout).filter(|_| kind == Some(Kind::Rust));
+    let paths = match rust::marked_proofs(&whole, Limits::new(deadline, None)) {
+        Err(error) if matches!(error.downcast_ref(), Some(tenure_compile::Error::Timeout)) => {
+            return Ok(vec![Proof { timeout: Duration::ZERO, ..whole }]);
+        }
+        found => found?,
+    };
     if paths.is_empty() {
         ensure!(
             kind != Some(Kind::Cargo),
