@@ -150,14 +150,13 @@ fn arguments(emit: &mut Emitter<'_>, entry: Value, translated: &Function) -> Low
             arguments.push(emit.nondet(Source::Input(format), &name, leaf.ty));
         }
     }
-    
+
     if entry.content_type().is_variadic() {
         let empty = emit.word(0);
         arguments.push(emit.allocate(Region::Stack, empty, 16, None));
     }
     Ok(arguments)
 }
-
 
 fn is_used(function: &Function, register: Register) -> bool {
     let operand = Operand::from(register);

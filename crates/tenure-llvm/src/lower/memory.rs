@@ -21,6 +21,7 @@ impl Lowering<'_, '_, '_> {
         if let Some(values) = self.read_variable(load.operand(0)) {
             return Ok(values);
         }
+        self.check_wide_argument(load)?;
         let pointer = self.scalar(load.operand(0))?;
         self.read_memory(pointer, load.ty(), load.alignment())
     }

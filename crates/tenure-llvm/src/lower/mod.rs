@@ -216,6 +216,11 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
+    /// Whether the function comes from a file that an optimiser may have worked on.
+    fn is_optimised(&self) -> bool {
+        self.origin == Origin::Foreign && !self.source.has_attribute("optnone")
+    }
+
     fn leaves(&self, ty: llvm::Type) -> Lowered<Leaves> {
         leaves::leaves(ty, self.layout)
     }
@@ -277,7 +282,7 @@ impl Lowering<'_, '_, '_> {
                 if self.origin == Origin::Foreign
                     && value.is_poison()
                     && matches!(ty.kind(), TypeKind::Int(_))
-                    && self.source.has_attribute("optnone") =>
+                    && !self.is_optimised() =>
             {
                 unsupported("undefined arithmetic on constants, which the compiler folded away")
             }

@@ -156,7 +156,7 @@ impl Lowering<'_, '_, '_> {
 
     /// Finds the values that may be poison without being consumed at once.
     pub(super) fn find_poison(&mut self, order: &[Block]) {
-        if self.origin != Origin::Foreign || self.source.has_attribute("optnone") {
+        if !self.is_optimised() {
             return;
         }
         for &block in order {

@@ -86,6 +86,20 @@ impl Lowering<'_, '_, '_> {
         Ok(area)
     }
 
+    /// After an optimiser, nothing shows that two words of a call were one 128-bit integer, so the
+    /// caller may not have aligned them as the `va_arg` that is this load expects.
+    pub(super) fn check_wide_argument(&self, load: Value) -> Lowered<()> {
+        let is_realigned = |pointer: Value| pointer.calls("llvm.ptrmask");
+        let pointer = load.operand(0);
+        let reads_argument = load.ty().kind() == TypeKind::Int(128)
+            && (is_realigned(pointer)
+                || (pointer.is(Opcode::LLVMPHI) && pointer.operands().any(is_realigned)));
+        if reads_argument && self.is_optimised() {
+            return unsupported("a variadic 128-bit integer in optimised code");
+        }
+        Ok(())
+    }
+
     /// The place in a `va_list` that points to the next argument.
     fn cursor(&mut self, list: Operand) -> Lowered<Operand> {
         let offset = if self.list()? == List::X86_64 { 8 } else { 0 };

@@ -43,7 +43,8 @@ pub(super) fn generate(
         file(proof, &rustc, session)?
     };
     let entry = proof.entry_name();
-    program.is_marked = rust::marked_proofs(proof)?.iter().any(|marked| marked == entry);
+    program.is_marked =
+        rust::marked_proofs(proof, session.limits())?.iter().any(|marked| marked == entry);
 
     let ours =
         ["rustc", "--test", "-Zpanic-abort-tests", "--crate-name=reproducer"].map(Into::into);

@@ -1,9 +1,11 @@
 //! Tests of the `tenure` binary, as its users run it.
 
 mod bad_input;
+mod cargo;
 mod fixtures;
 mod import;
 mod limits;
+mod llvm;
 mod manual;
 mod projects;
 mod reproducers;

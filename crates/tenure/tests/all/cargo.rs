@@ -1,0 +1,99 @@
+//! Proofs that Rust files and Cargo packages mark.
+
+use std::fs;
+
+use crate::support::{self, Output};
+
+const LIBRARY: &str = "
+#![forbid(unsafe_code)]
+#[tenure_harness::proof]
+fn halves() {
+    let value: u8 = tenure_harness::any();
+    assert!(helper::half(value) <= value);
+}
+
+#[cfg(kani)]
+mod proofs {
+    #[kani::proof]
+    fn doubles() {
+        helper::double(kani::any());
+    }
+}
+";
+const HELPER: &str =
+    "pub fn half(value: u8) -> u8 { value / 2 }\npub fn double(value: u8) -> u8 { value * 2 }";
+const PROGRAM: &str =
+    "fn main() {}\n#[tenure_harness::proof]\nfn in_program() { assert_eq!(helper::half(4), 2) }";
+
+fn manifest(name: &str, rest: &str) -> String {
+    format!("[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2021\"\n{rest}")
+}
+
+#[test]
+fn runs_the_proofs_of_a_package_with_its_dependencies() {
+    let harness = support::root().join("crates/tenure-harness");
+    let dependencies = format!(
+        "[workspace]\n[dependencies]\nhelper.path = \"helper\"\ntenure-harness.path = {harness:?}"
+    );
+    let folder = support::folder(&[
+        ("Cargo.toml", &manifest("sample", &dependencies)),
+        ("build.rs", "fn main() {}"),
+        ("src/lib.rs", LIBRARY),
+        ("src/bin/tool.rs", PROGRAM),
+        ("helper/Cargo.toml", &manifest("helper", "")),
+        ("helper/src/lib.rs", HELPER),
+    ]);
+    let verify = |place: &str, arguments: &[&str]| {
+        let mut command = support::command(&folder.path().join(place));
+        Output::of(command.env_remove("CARGO_TARGET_DIR").arg("verify").args(arguments))
+    };
+    let all = verify("src", &[]);
+    for text in
+        ["sample::halves", "sample::proofs::doubles", "tool::in_program", "helper/src/lib.rs:2"]
+    {
+        all.expect(1, text);
+    }
+    verify(".", &["--proof", "*halves", "--proof", "tool::*"]).expect(0, "verified");
+
+    // What was compiled before must not outlive an edit.
+    fs::write(folder.path().join("helper/src/lib.rs"), HELPER.replace("/ 2", "| 1")).unwrap();
+    verify(".", &["--entry", "halves"]).expect(1, "src/lib.rs:6");
+    fs::write(folder.path().join("helper/src/lib.rs"), "fn broken(").unwrap();
+    verify(".", &[]).expect(2, "unclosed delimiter");
+}
+
+#[test]
+fn runs_each_proof_of_a_file() {
+    let text = "#[kani::proof] fn passes() {}\nmod inner { #[kani::proof] fn passes() { assert!(kani::any::<bool>()) } }";
+    let folder = support::folder(&[("two.rs", text)]);
+    support::tenure(folder.path(), &["verify", "two.rs"]).expect(1, "inner::passes");
+    support::tenure(folder.path(), &["verify", "two.rs", "--proof", "passes"])
+        .expect(0, "verified");
+}
+
+#[test]
+fn shows_a_compile_error_as_rustc_wrote_it() {
+    let folder =
+        support::folder(&[("wrong.rs", "fn main() { let _: u8 = true; }"), ("empty.rs", "")]);
+    support::tenure(folder.path(), &["verify", "wrong.rs"])
+        .expect(2, "error[E0308]: mismatched types");
+    support::tenure(folder.path(), &["verify", "empty.rs"]).expect(2, "`main`");
+}
+
+#[test]
+fn names_a_rustc_whose_output_it_cannot_read() {
+    let script = "#!/bin/sh
+        [ \"$1\" = -vV ] && echo 'rustc 9.0.0 (future)' && exit
+        while [ $# -gt 0 ]; do
+          [ \"$1\" = -o ] && echo 'novel syntax' > \"$2\"
+          [ \"$1\" = --out-dir ] && echo 'novel syntax' | tee \"$2/kani.ll\" > \"$2/tenure_harness.ll\"
+          shift
+        done";
+    let folder = support::folder(&[("rustc", script), ("program.rs", "fn main() {}")]);
+    let rustc = folder.path().join("rustc");
+    fs::set_permissions(&rustc, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    let mut command = support::command(folder.path());
+    command.env("RUSTC", rustc).env("TENURE_CACHE", folder.path());
+    Output::of(command.args(["verify", "--engine=bmc", "program.rs"]))
+        .expect(2, "cannot read the output of rustc 9.0.0");
+}
