@@ -17,7 +17,8 @@ pub(crate) fn run_all() -> Result<()> {
     let python_tools = setup::wheels("python", PYTHON_TOOLS)?;
     lint_python(&python_tools)?;
     test_python(&python_tools)?;
-    run(cargo().args(["test", "--workspace", "--no-fail-fast"]))
+    run(cargo().args(["test", "--workspace", "--no-fail-fast"]))?;
+    crate::fuzz::short_run(workspace::target_dir().join("debug/tenure"))
 }
 
 fn test_python(tools: &Path) -> Result<()> {

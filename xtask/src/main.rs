@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod dist;
+mod fuzz;
 mod measure;
 mod setup;
 mod workspace;
@@ -30,6 +31,8 @@ enum Task {
     Test,
     /// Measure the release build and print tables
     Bench(bench::Args),
+    /// Compare verdicts on random programs with native runs
+    Fuzz(fuzz::Args),
     /// Pack the binary, Z3 and the manual into an archive under target/dist
     Dist,
 }
@@ -40,6 +43,7 @@ fn main() -> ExitCode {
         Task::Verify { .. } => verify(),
         Task::Test => check::run_all(),
         Task::Bench(args) => bench::run(args),
+        Task::Fuzz(args) => fuzz::run(args),
         Task::Dist => dist::pack(),
     };
     match result {

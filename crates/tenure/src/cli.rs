@@ -2,7 +2,7 @@
 
 use clap::Parser;
 
-use crate::commands::{completions, emit, import, run, verify};
+use crate::commands::{completions, emit, import, infer, run, verify};
 use crate::exit::Exit;
 
 /// A verifier for C and Rust
@@ -14,6 +14,8 @@ pub(crate) enum Command {
     Verify(verify::Args),
     /// Run a program on the borrow-stack machine
     Run(run::Args),
+    /// Show who owns each pointer of a C program or library, and which uses may dangle
+    Infer(infer::Args),
     /// Print an intermediate form of a program
     Emit(emit::Args),
     /// Translate the proofs of another verifier

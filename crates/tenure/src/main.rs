@@ -25,6 +25,7 @@ fn main() {
         // Each proof has a process of its own, which is a stronger guard.
         Command::Verify(args) => commands::verify::run(args),
         Command::Run(args) => guard::run(|| commands::run::run(args)),
+        Command::Infer(args) => guard::run(|| commands::infer::run(args)),
         Command::Emit(args) => guard::run(|| commands::emit::run(args)),
         Command::Import(args) => commands::import::run(args),
         Command::Doctor => commands::doctor::run(),

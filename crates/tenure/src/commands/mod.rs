@@ -4,5 +4,6 @@ pub(crate) mod completions;
 pub(crate) mod doctor;
 pub(crate) mod emit;
 pub(crate) mod import;
+pub(crate) mod infer;
 pub(crate) mod run;
 pub(crate) mod verify;
