@@ -13,7 +13,6 @@ use crate::settings::Settings;
 use crate::terminal;
 
 #[derive(clap::Args)]
-#[command(mut_arg("sources", |sources| sources.required_unless_present("compile_commands")))]
 pub(crate) struct Args {
     #[arg(long, value_name = "FORMAT", default_value = "text")]
     format: Format,
