@@ -2,17 +2,12 @@
 
 enum { MALLOC_ALIGNMENT = 16, PAGE_SIZE = 4096 };
 
-static bool is_refused(size_t size) {
-  bool refused = __tenure_allocation_fails() | (size > PTRDIFF_MAX);
-  if (refused) __tenure_set_errno(ENOMEM);
-  return refused;
-}
+/* A macro, so that a report names the allocator that failed. */
+#define FAIL_IF_REFUSED(size) \
+  if (__tenure_allocation_fails() | ((size) > PTRDIFF_MAX)) return __tenure_set_errno(ENOMEM), NULL
 
 void *malloc(size_t size) {
-  if (__tenure_allocation_fails() | (size > PTRDIFF_MAX)) {
-    __tenure_set_errno(ENOMEM);
-    return NULL;
-  }
+  FAIL_IF_REFUSED(size);
   return __tenure_allocate(size, MALLOC_ALIGNMENT);
 }
 
@@ -26,7 +21,7 @@ static size_t array_size(size_t count, size_t size) {
 
 void *calloc(size_t count, size_t size) {
   size_t total = array_size(count, size);
-  if (is_refused(total)) return NULL;
+  FAIL_IF_REFUSED(total);
   void *block = __tenure_allocate(total, MALLOC_ALIGNMENT);
   __tenure_fill(block, 0, total);
   return block;
@@ -41,7 +36,7 @@ void *realloc(void *old, size_t size) {
                  "realloc of a freed block");
   void *block = NULL;
   if (is_new | (size != 0)) {
-    if (is_refused(size)) return NULL;
+    FAIL_IF_REFUSED(size);
     block = __tenure_allocate(size, MALLOC_ALIGNMENT);
     __tenure_move(block, old, smaller(size, __tenure_object_size(old)));
   }
@@ -56,7 +51,7 @@ void *reallocarray(void *old, size_t count, size_t size) {
 static bool is_power_of_two(size_t n) { return (n != 0) & ((n & (n - 1)) == 0); }
 
 static void *allocate_aligned(size_t alignment, size_t size) {
-  if (is_refused(size)) return NULL;
+  FAIL_IF_REFUSED(size);
   if (alignment <= MALLOC_ALIGNMENT) return __tenure_allocate(size, MALLOC_ALIGNMENT);
   /* The intrinsic takes its alignment as a constant. */
 #define ALIGNED(bytes) case bytes: return __tenure_allocate(size, bytes);

@@ -93,6 +93,18 @@ bool __CPROVER_array_equal(const void *a, const void *b) {
   return size == rest_of_object(b) && compare_bytes(a, b, size) == 0;
 }
 
+/* `==` on structs. */
+bool __tenure_same_bytes(const char *a, const char *b, size_t size) {
+  bool same = true;
+  size_t i = 0;
+  for (; size - i >= sizeof(size_t); i += sizeof(size_t)) {
+    typedef size_t __attribute__((aligned(1))) Word;
+    same &= *(const Word *)(a + i) == *(const Word *)(b + i);
+  }
+  for (; i < size; i++) same &= a[i] == b[i];
+  return same;
+}
+
 /* SeaHorn. */
 
 void __SEA_assume(bool condition) { __tenure_assume(condition); }

@@ -18,6 +18,7 @@
 #endif
 
 _Noreturn void __tenure_unsupported(const char *what);
+_Bool __tenure_same_bytes(const void *left, const void *right, __SIZE_TYPE__ size);
 
 /* The builtins of CBMC that take any type. */
 typedef __SIZE_TYPE__ __CPROVER_size_t;

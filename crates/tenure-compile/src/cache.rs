@@ -13,7 +13,7 @@ use std::time::SystemTime;
 use std::{env, fs};
 
 use crate::clang::Output;
-use crate::{COptions, headers, prelude, quantifier};
+use crate::{COptions, dialect, headers, prelude};
 
 /// The longest include name, in path components, for which a shadowing header is noticed.
 const MAX_INCLUDE_DEPTH: usize = 8;
@@ -40,7 +40,7 @@ impl<'a> Entry<'a> {
         }
         let compiler = fs::metadata(clang).ok()?;
         let tools = (clang, compiler.len(), compiler.modified().ok()?);
-        let ours = (headers(), prelude::TEXTS, quantifier::SOURCE);
+        let ours = (headers(), prelude::TEXTS, dialect::SOURCES);
         let environment = (env::current_dir().ok()?, SEARCH_VARIABLES.map(env::var_os));
         let key = (tools, ours, environment, options.arguments(), source, text);
         Some(Self {

@@ -14,7 +14,7 @@ use crate::cache::Entry;
 use crate::prelude::{self, Prelude};
 use crate::process::{self, Finished};
 use crate::{
-    COptions, DataModel, Error, Exemption, Limits, exemption, headers, locate, quantifier, source,
+    COptions, DataModel, Error, Exemption, Limits, dialect, exemption, headers, locate, source,
 };
 
 /// How often one source is compiled while its prelude adapts.
@@ -173,6 +173,25 @@ fn read(path: &Path, options: &COptions) -> Result<Vec<u8>, Error> {
     source::read(&options.resolve(path)).map_err(|source| Error::Read { path: path.into(), source })
 }
 
+/// Clang's errors and notes. Its warnings were only asked for so that the prelude could adapt.
+fn without_warnings(messages: &str) -> String {
+    let (mut kept, mut includes, mut is_warning) = (String::new(), String::new(), false);
+    for line in messages.split_inclusive('\n') {
+        if line.starts_with("In file included from") {
+            includes += line;
+            continue;
+        }
+        if !line.starts_with(' ') {
+            is_warning = line.contains(": warning: ") || line.ends_with(" generated.\n");
+        }
+        let includes = std::mem::take(&mut includes);
+        if !is_warning {
+            kept.extend([&includes, line]);
+        }
+    }
+    kept
+}
+
 /// The compilation of one source, in a temporary folder that holds the embedded headers.
 struct Job<'a> {
     clang: &'a Path,
@@ -213,19 +232,19 @@ impl<'a> Job<'a> {
     /// Also returns the prelude that was used.
     fn run(&self, limits: &Limits) -> Result<(Output, String), Error> {
         let mut prelude = Prelude::default();
-        let mut quantified = false;
-        let mut outcome = self.attempt(&prelude, quantified, limits)?;
+        let mut rewritten = self.options.defines.iter().any(|text| dialect::is_announced_by(text));
+        let mut outcome = self.attempt(&prelude, rewritten, limits)?;
         let mut accepted = None;
         for _ in 1..MAX_ATTEMPTS {
-            let needs_rewriting = !quantified && quantifier::is_blamed(&outcome.messages);
+            let needs_rewriting = !rewritten && dialect::is_blamed(&outcome.messages);
             if !prelude.adapt(&outcome.messages) && !needs_rewriting {
                 break;
             }
-            quantified |= needs_rewriting;
+            rewritten |= needs_rewriting;
             if outcome.success {
                 accepted = Some(self.collect(&outcome)?);
             }
-            outcome = self.attempt(&prelude, quantified, limits)?;
+            outcome = self.attempt(&prelude, rewritten, limits)?;
         }
         if outcome.success {
             return self.collect(&outcome);
@@ -233,14 +252,15 @@ impl<'a> Job<'a> {
         // A program that compiles by itself is not rejected for what the prelude added.
         accepted.ok_or_else(|| Error::Rejected {
             path: self.source.to_owned(),
-            diagnostics: outcome.messages.replace(&*self.folder.to_string_lossy(), EMBEDDED_FOLDER),
+            diagnostics: without_warnings(&outcome.messages)
+                .replace(&*self.folder.to_string_lossy(), EMBEDDED_FOLDER),
         })
     }
 
     fn attempt(
         &self,
         prelude: &Prelude,
-        quantified: bool,
+        rewritten: bool,
         limits: &Limits,
     ) -> Result<Finished, Error> {
         fs::write(self.file("prelude.h"), prelude.text()).map_err(Error::Scratch)?;
@@ -250,23 +270,35 @@ impl<'a> Job<'a> {
             command.args(["-MD", "-MT", "out", "-MF"]);
             command.arg(self.file("dependencies"));
         }
-        let mut input = self.input.clone();
-        if quantified {
-            let expanded = self.file("expanded.c");
-            command.args(["-E", "-o"]).arg(&expanded).arg(&input);
-            let finished = process::run(&mut command, limits)?;
-            if !finished.success {
-                return Ok(finished);
-            }
-            fs::read(&expanded)
-                .and_then(|text| fs::write(&expanded, quantifier::rewrite(&text)))
-                .map_err(Error::Scratch)?;
-            command = self.command();
-            command.args(["-x", "cpp-output"]);
-            input = expanded;
+        if !rewritten {
+            command.args(["-c", "-o"]).arg(self.file("output.bc"));
+            return process::run(command.arg(&self.input), limits);
         }
-        command.args(["-c", "-o"]).arg(self.file("output.bc"));
-        process::run(command.arg(input), limits)
+        let expanded = self.file("expanded.c");
+        let finished =
+            process::run(command.args(["-E", "-o"]).arg(&expanded).arg(&self.input), limits)?;
+        if !finished.success {
+            return Ok(finished);
+        }
+        let text = dialect::rewrite(&fs::read(&expanded).map_err(Error::Scratch)?);
+        let finished = self.compile_expanded(&text, &["-c"], limits)?;
+        if finished.success || !dialect::has_record_error(&finished.messages) {
+            return Ok(finished);
+        }
+        let located = self.compile_expanded(&text, &dialect::LOCATING_FLAGS, limits)?;
+        self.compile_expanded(&dialect::repair_records(&text, &located.messages), &["-c"], limits)
+    }
+
+    fn compile_expanded(
+        &self,
+        text: &[u8],
+        flags: &[&str],
+        limits: &Limits,
+    ) -> Result<Finished, Error> {
+        fs::write(self.file("expanded.c"), text).map_err(Error::Scratch)?;
+        let mut command = self.command();
+        command.args(flags).args(["-x", "cpp-output", "-o"]);
+        process::run(command.arg(self.file("output.bc")).arg(self.file("expanded.c")), limits)
     }
 
     fn command(&self) -> Command {

@@ -21,6 +21,7 @@
 mod cache;
 mod cargo;
 mod clang;
+mod dialect;
 mod embedded;
 mod error;
 mod exemption;
@@ -28,7 +29,6 @@ mod locate;
 mod options;
 mod prelude;
 mod process;
-mod quantifier;
 mod rustc;
 mod source;
 

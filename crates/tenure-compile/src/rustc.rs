@@ -163,11 +163,7 @@ impl Rustc {
     }
 
     /// The flags for any crate of a program, with the given harness crates in scope.
-    pub fn shared_flags(
-        &self,
-        crates: &[&str],
-        limits: &Limits,
-    ) -> Result<Vec<String>, Error> {
+    pub fn shared_flags(&self, crates: &[&str], limits: &Limits) -> Result<Vec<String>, Error> {
         let folder = self.harness_folder(limits)?.display().to_string();
         let externs = crates.iter().map(|name| format!("--extern={name}={folder}/lib{name}.rlib"));
         let flags =

@@ -101,8 +101,11 @@ fn the_embedded_headers_work_together() {
 fn errors_name_their_cause() {
     let project = Project::new();
     let message = |name| project.compile(name).unwrap_err().to_string();
-    project.write("bad.c", "int main(void) {\n  return nothing;\n}").write("folder.c/x", "");
+    project
+        .write("bad.c", "int main(void) {\n  return nothing;\n  undeclared();\n}")
+        .write("folder.c/x", "");
     assert!(message("bad.c").contains("bad.c:2:10: error: use of undeclared identifier"));
+    assert!(!message("bad.c").contains("warning"));
     assert!(message("absent.c").starts_with("cannot read absent.c"));
     assert!(message("folder.c").contains("not a regular file"));
     let missing = Clang::at(project.folder.path().join("clang"));

@@ -1,29 +1,19 @@
-//! Rewrites CBMC's `__CPROVER_forall`, `__CPROVER_exists` and `==>` into C, after preprocessing.
+//! Rewrites `__CPROVER_forall`, `__CPROVER_exists` and `==>`, and drops `const` from the parameters
+//! of uninterpreted functions, whose declarations may disagree about it.
 //!
 //! A quantifier becomes a loop over the range that its guard gives. The whole formula is evaluated
-//! at each index, so the range only has to cover the indices that matter. Line breaks stay where
-//! they were. What is not understood is either left for clang to reject, or becomes an unsupported
-//! construct.
+//! at each index, so the range only has to cover the indices that matter.
+//! What is not understood is either left for clang to reject, or becomes an unsupported construct.
 
-/// Part of the cache's key, since a change here changes the bitcode.
-pub(crate) const SOURCE: &str = include_str!("quantifier.rs");
+use super::tokens::{Node, Tokens, parse};
 
-/// Brackets nested more deeply than this are left as they are.
-const MAX_DEPTH: usize = 256;
 const FORALL: &[u8] = b"__CPROVER_forall";
 const EXISTS: &[u8] = b"__CPROVER_exists";
-/// Longest first.
-const OPERATORS: &str = "==> <<= >>= -> << >> <= >= == != && || += -= *= /= %= &= |= ^=";
+const UNINTERPRETED: &[u8] = b"__CPROVER_uninterpreted_";
 /// What binds less tightly than `==>`.
 const SEPARATORS: &str = ", ; ? : = += -= *= /= %= &= |= ^= <<= >>= return";
 /// What binds no more tightly than a comparison.
 const LOOSE: &str = "< <= > >= == != & ^ | && || ? , = ==>";
-
-/// Whether clang stumbled over one of these constructs.
-pub(crate) fn is_blamed(messages: &str) -> bool {
-    let spellings = ["__CPROVER_forall", "__CPROVER_exists", "==>"];
-    messages.contains("error:") && spellings.iter().any(|word| messages.contains(word))
-}
 
 pub(crate) fn rewrite(text: &[u8]) -> Vec<u8> {
     let mut tokens = Tokens { text }.peekable();
@@ -32,92 +22,10 @@ pub(crate) fn rewrite(text: &[u8]) -> Vec<u8> {
         let nodes = parse(&mut tokens, 0);
         emit(&nodes, &mut output);
         if let Some(stray) = tokens.next() {
-            stray.emit(&mut output);
+            emit_node(&stray, &mut output);
         }
     }
     output
-}
-
-/// A token with the white space and directives before it. An opening bracket owns what it encloses.
-struct Node<'a> {
-    space: &'a [u8],
-    text: &'a [u8],
-    inner: Vec<Node<'a>>,
-    close: Option<Box<Node<'a>>>,
-}
-
-impl Node<'_> {
-    fn is_any(&self, words: &str) -> bool {
-        words.split(' ').any(|word| word.as_bytes() == self.text)
-    }
-
-    fn mentions(&self, name: &[u8]) -> bool {
-        self.text == name || self.inner.iter().any(|node| node.mentions(name))
-    }
-
-    fn emit(&self, output: &mut Vec<u8>) {
-        output.extend([self.space, self.text].concat());
-        emit(&self.inner, output);
-        self.close.iter().for_each(|close| close.emit(output));
-    }
-}
-
-struct Tokens<'a> {
-    text: &'a [u8],
-}
-
-impl<'a> Iterator for Tokens<'a> {
-    type Item = Node<'a>;
-
-    fn next(&mut self) -> Option<Node<'a>> {
-        let mut in_directive = false;
-        let start = span(self.text, |byte| {
-            in_directive = byte == b'#' || in_directive && byte != b'\n';
-            in_directive || byte.is_ascii_whitespace()
-        });
-        let (space, rest) = self.text.split_at(start);
-        let (text, rest) = rest.split_at(token_length(rest));
-        self.text = rest;
-        (start + text.len() > 0).then_some(Node { space, text, inner: Vec::new(), close: None })
-    }
-}
-
-fn span(text: &[u8], mut accept: impl FnMut(u8) -> bool) -> usize {
-    text.iter().take_while(|&&byte| accept(byte)).count()
-}
-
-fn token_length(text: &[u8]) -> usize {
-    let is_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
-    match text.first() {
-        None => 0,
-        Some(&quote @ (b'"' | b'\'')) => {
-            let mut escaped = false;
-            let inside = span(&text[1..], |byte| {
-                let goes_on = escaped || byte != quote;
-                escaped = !escaped && byte == b'\\';
-                goes_on
-            });
-            text.len().min(inside + 2)
-        }
-        Some(&first) if is_word(first) => span(text, is_word),
-        Some(_) => {
-            let mut operators = OPERATORS.split(' ');
-            let found = operators.find(|operator| text.starts_with(operator.as_bytes()));
-            found.map_or(1, str::len)
-        }
-    }
-}
-
-fn parse<'a>(tokens: &mut std::iter::Peekable<Tokens<'a>>, depth: usize) -> Vec<Node<'a>> {
-    let mut nodes = Vec::new();
-    while let Some(mut node) = tokens.next_if(|node| !node.is_any(") ] }")) {
-        if node.is_any("( [ {") && depth < MAX_DEPTH {
-            node.inner = parse(tokens, depth + 1);
-            node.close = tokens.next().map(Box::new);
-        }
-        nodes.push(node);
-    }
-    nodes
 }
 
 fn emit(nodes: &[Node], output: &mut Vec<u8>) {
@@ -147,10 +55,32 @@ fn emit_operand(mut nodes: &[Node], output: &mut Vec<u8>) {
             quantifier.emit(output);
             output.extend(block.close.iter().flat_map(|close| close.space));
             nodes = rest;
+        } else if node.text.starts_with(UNINTERPRETED)
+            && let Some((group, rest)) = nodes.split_first()
+        {
+            output.extend([node.space, node.text, group.space, group.text].concat());
+            for part in group.inner.split_inclusive(|word| word.is_any("const")) {
+                match part.split_last() {
+                    Some((word, before)) if word.is_any("const") => {
+                        emit(before, output);
+                        output.extend(word.space);
+                    }
+                    _ => emit(part, output),
+                }
+            }
+            group.close.iter().for_each(|close| emit_node(close, output));
+            nodes = rest;
         } else {
-            node.emit(output);
+            emit_node(node, output);
         }
     }
+}
+
+fn emit_node(node: &Node, output: &mut Vec<u8>) {
+    output.extend_from_slice(node.space);
+    output.extend_from_slice(node.text);
+    emit(&node.inner, output);
+    node.close.iter().for_each(|close| emit_node(close, output));
 }
 
 struct Quantifier<'n, 'a> {
