@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use tenure_rewrite::{Bits, Lemma, Op, Sort, Term, Terms};
 
+use crate::marks::Marks;
 use crate::{Answer, Error, Limit, Reason};
 
 /// The most pairs of applications that are expanded at once. Beyond that, lemmas are added only
@@ -37,32 +38,6 @@ pub(crate) enum Decision {
     Sat(Vec<Option<Bits>>),
     Unsat,
     Unknown(Reason),
-}
-
-/// A set of small numbers that is emptied in constant time.
-#[derive(Default)]
-pub(crate) struct Marks {
-    stamps: Vec<u32>,
-    current: u32,
-}
-
-impl Marks {
-    /// Empties the set, and makes room for the numbers below `size`.
-    pub(crate) fn reset(&mut self, size: usize) {
-        self.current = self.current.checked_add(1).unwrap_or_else(|| {
-            self.stamps.clear();
-            1
-        });
-        self.stamps.resize(size, 0);
-    }
-
-    pub(crate) fn insert(&mut self, index: usize) -> bool {
-        std::mem::replace(&mut self.stamps[index], self.current) != self.current
-    }
-
-    pub(crate) fn contains(&self, index: usize) -> bool {
-        self.stamps.get(index) == Some(&self.current)
-    }
 }
 
 /// The state that outlives a check.

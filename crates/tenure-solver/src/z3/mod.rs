@@ -1,8 +1,10 @@
 //! Z3, in this process.
 
 mod context;
+mod race;
 
 use context::{Context, Value};
+pub use race::Race;
 use rustc_hash::FxHashMap;
 use tenure_rewrite::{Sort, Term, Terms};
 use z3_sys::{Z3_ast, Z3_solver};
@@ -54,7 +56,8 @@ impl Solver for Z3 {
     }
 }
 
-pub(crate) struct Z3Backend {
+#[derive(Default)]
+struct Z3Backend {
     incremental: bool,
     session: Option<Session>,
 }
@@ -68,7 +71,7 @@ struct Session {
 }
 
 impl Z3Backend {
-    pub(crate) fn new(incremental: bool) -> Self {
+    fn new(incremental: bool) -> Self {
         Self { incremental, session: None }
     }
 }
