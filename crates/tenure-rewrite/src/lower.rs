@@ -14,7 +14,9 @@ impl Terms {
     pub fn lowered(&mut self, term: Term) -> Option<Term> {
         let (op, args) = (self.op(term), Args::from_slice(self.args(term)));
         match op {
-            Op::Add => self.as_difference(&args).or_else(|| self.narrow_arithmetic(term, op, &args)),
+            Op::Add => {
+                self.as_difference(&args).or_else(|| self.narrow_arithmetic(term, op, &args))
+            }
             Op::Sub | Op::Mul => self.narrow_arithmetic(term, op, &args),
             Op::UDiv | Op::URem | Op::SDiv | Op::SRem => self.narrow_division(op, args[0], args[1]),
             _ => self.expanded(term),
@@ -45,8 +47,12 @@ impl Terms {
     fn as_difference(&mut self, args: &[Term]) -> Option<Term> {
         let (mut added, mut subtracted) = (Args::new(), Args::new());
         for &arg in args {
-            let multiple = self.matches(arg, Op::Mul).and_then(|[x, k]| Some((x, self.as_bits(k)?)));
-            match multiple.filter(|(_, factor)| factor.is_negative()).map(|(x, factor)| (x, factor.neg())) {
+            let multiple =
+                self.matches(arg, Op::Mul).and_then(|[x, k]| Some((x, self.as_bits(k)?)));
+            match multiple
+                .filter(|(_, factor)| factor.is_negative())
+                .map(|(x, factor)| (x, factor.neg()))
+            {
                 Some((x, factor)) if !factor.is_negative() => {
                     let factor = self.bits(factor);
                     subtracted.push(self.mul(x, factor));
@@ -57,7 +63,9 @@ impl Terms {
         if added.is_empty() || subtracted.is_empty() {
             return None;
         }
-        let sums = [added, subtracted].map(|parts| if let [only] = parts[..] { only } else { self.verbatim(Op::Add, &parts) });
+        let sums = [added, subtracted].map(|parts| {
+            if let [only] = parts[..] { only } else { self.verbatim(Op::Add, &parts) }
+        });
         Some(self.verbatim(Op::Sub, &sums))
     }
 

@@ -16,14 +16,18 @@
 //! # Ok::<(), tenure_solver::Error>(())
 //! ```
 
+mod blast;
 mod limit;
+mod marks;
 mod refine;
+mod sat;
 mod solver;
 mod translate;
 #[cfg(feature = "z3")]
 mod z3;
 
 #[cfg(feature = "z3")]
-pub use self::z3::Z3;
+pub use self::z3::{Race, Z3};
+pub use blast::BitBlaster;
 pub use limit::Limit;
 pub use solver::{Answer, Error, Reason, Solver};

@@ -84,7 +84,13 @@ impl Circuit {
             return b;
         }
         match self.gate(b) {
-            Gate::And(inner) if inner.contains(&!a) => if b.is_negated() { a } else { Lit::FALSE },
+            Gate::And(inner) if inner.contains(&!a) => {
+                if b.is_negated() {
+                    a
+                } else {
+                    Lit::FALSE
+                }
+            }
             Gate::And(inner) if inner.contains(&a) && !b.is_negated() => b,
             _ => self.intern(Gate::And([a, b])),
         }
@@ -100,7 +106,13 @@ impl Circuit {
         let result = match self.gate(b) {
             _ if a == b => Lit::FALSE,
             _ if a == Lit::FALSE => b,
-            Gate::Xor([x, y]) if x == a || y == a => if x == a { y } else { x },
+            Gate::Xor([x, y]) if x == a || y == a => {
+                if x == a {
+                    y
+                } else {
+                    x
+                }
+            }
             _ => self.intern(Gate::Xor([a, b])),
         };
         result.negated_if(flipped)
@@ -110,7 +122,8 @@ impl Circuit {
         inputs.sort_unstable();
         let [a, b, c] = inputs;
         if a.var() == 0 || a.var() == b.var() || b.var() == c.var() {
-            let (pair, other) = if b.var() == c.var() { (self.xor(b, c), a) } else { (self.xor(a, b), c) };
+            let (pair, other) =
+                if b.var() == c.var() { (self.xor(b, c), a) } else { (self.xor(a, b), c) };
             return self.xor(pair, other);
         }
         let flipped = a.is_negated() ^ b.is_negated() ^ c.is_negated();
@@ -120,13 +133,26 @@ impl Circuit {
     pub(super) fn majority(&mut self, mut inputs: [Lit; 3]) -> Lit {
         inputs.sort_unstable();
         match inputs {
-            [a, b, c] if a.var() == b.var() => if a == b { a } else { c },
-            [a, b, c] if b.var() == c.var() => if b == c { b } else { a },
+            [a, b, c] if a.var() == b.var() => {
+                if a == b {
+                    a
+                } else {
+                    c
+                }
+            }
+            [a, b, c] if b.var() == c.var() => {
+                if b == c {
+                    b
+                } else {
+                    a
+                }
+            }
             [Lit::FALSE, b, c] => self.and(b, c),
             [Lit::TRUE, b, c] => self.or(b, c),
             [a, ..] => {
                 let flipped = a.is_negated();
-                self.intern(Gate::Majority(inputs.map(|input| input.negated_if(flipped)))).negated_if(flipped)
+                self.intern(Gate::Majority(inputs.map(|input| input.negated_if(flipped))))
+                    .negated_if(flipped)
             }
         }
     }

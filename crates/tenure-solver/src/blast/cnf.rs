@@ -66,7 +66,11 @@ impl Encoding {
         let mut at = 0;
         while matches!(gate, Gate::And(_)) && at < inputs.len() && inputs.len() < MAX_CONJUNCTS {
             match (inputs[at], circuit.gate(inputs[at])) {
-                (input, Gate::And([a, b])) if !input.is_negated() && circuit.has_one_reader(input) && self.literal(input).is_none() => {
+                (input, Gate::And([a, b]))
+                    if !input.is_negated()
+                        && circuit.has_one_reader(input)
+                        && self.literal(input).is_none() =>
+                {
                     inputs[at] = a;
                     inputs.push(b);
                 }
@@ -130,11 +134,14 @@ impl Encoding {
 
     fn focus(&mut self, roots: &[Lit]) {
         self.cone.reset(self.sat.var_count());
-        let mut found: Vec<usize> = roots.iter().map(|root| root.var()).filter(|&var| self.cone.insert(var)).collect();
+        let mut found: Vec<usize> =
+            roots.iter().map(|root| root.var()).filter(|&var| self.cone.insert(var)).collect();
         let mut next = 0;
         while let Some(&var) = found.get(next) {
             let inputs = &self.inputs[self.starts[var] as usize..self.starts[var + 1] as usize];
-            found.extend(inputs.iter().map(|&input| input as usize).filter(|&input| self.cone.insert(input)));
+            found.extend(
+                inputs.iter().map(|&input| input as usize).filter(|&input| self.cone.insert(input)),
+            );
             next += 1;
         }
         // Deciding the free inputs first lets propagation evaluate the gates.

@@ -35,7 +35,12 @@ impl BitBlaster {
 }
 
 impl Solver for BitBlaster {
-    fn check(&mut self, terms: &mut Terms, formulas: &[Term], limit: &Limit) -> Result<Answer, Error> {
+    fn check(
+        &mut self,
+        terms: &mut Terms,
+        formulas: &[Term],
+        limit: &Limit,
+    ) -> Result<Answer, Error> {
         self.refinement.check(&mut self.backend, terms, formulas, limit)
     }
 }
@@ -61,14 +66,20 @@ pub(crate) struct Search {
 }
 
 impl Blaster {
-    pub(crate) fn start(&mut self, terms: &mut Terms, query: &Query, limit: &Limit) -> Result<Search, Reason> {
+    pub(crate) fn start(
+        &mut self,
+        terms: &mut Terms,
+        query: &Query,
+        limit: &Limit,
+    ) -> Result<Search, Reason> {
         if query.has_arrays {
             return Err(Reason::Other("the built-in solver has no theory of arrays".into()));
         }
         let Self { circuit, wires, translation, shared } = self;
         let mut roots = Vec::with_capacity(query.formulas.len());
         for &formula in &query.formulas {
-            let make = |terms: &Terms, term, args: &[Span]| blast(circuit, wires, terms, term, args);
+            let make =
+                |terms: &Terms, term, args: &[Span]| blast(circuit, wires, terms, term, args);
             let (root, _) = translation.of(terms, formula, limit, make)?;
             roots.push(wires[root]);
         }
@@ -76,14 +87,20 @@ impl Blaster {
     }
 
     /// Goes on with `search` until it has taken `conflicts` in all, or `stop` says so.
-    pub(crate) fn run(&mut self, search: &mut Search, conflicts: u64, stop: &dyn Fn() -> bool) -> Outcome {
+    pub(crate) fn run(
+        &mut self,
+        search: &mut Search,
+        conflicts: u64,
+        stop: &dyn Fn() -> bool,
+    ) -> Outcome {
         loop {
             let (encoding, until) = match &mut search.own {
                 Some(own) => (own, conflicts),
                 None => (&mut self.shared, conflicts.min(SHARED_CONFLICTS)),
             };
             let before = encoding.sat.conflicts();
-            let outcome = encoding.sat.solve(&search.assumptions, until.saturating_sub(search.spent), stop);
+            let outcome =
+                encoding.sat.solve(&search.assumptions, until.saturating_sub(search.spent), stop);
             search.spent += encoding.sat.conflicts() - before;
             if outcome != Outcome::Open || search.spent >= conflicts || stop() {
                 return outcome;
@@ -97,11 +114,19 @@ impl Blaster {
     }
 
     /// What `outcome` means for `query`.
-    pub(crate) fn decision(&self, search: &Search, outcome: Outcome, query: &Query, limit: &Limit) -> Decision {
+    pub(crate) fn decision(
+        &self,
+        search: &Search,
+        outcome: Outcome,
+        query: &Query,
+        limit: &Limit,
+    ) -> Decision {
         let encoding = search.own.as_ref().unwrap_or(&self.shared);
         let value = |&term: &Term| {
             let (start, end) = self.translation.get(term)?;
-            let byte = |bits: &[Lit]| bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(encoding.value(bit)));
+            let byte = |bits: &[Lit]| {
+                bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(encoding.value(bit)))
+            };
             let bytes: Vec<u8> = self.wires[start..end].chunks(8).map(byte).collect();
             Some(Bits::from_le_bytes((end - start) as u32, &bytes))
         };
@@ -118,17 +143,29 @@ impl Backend for Blaster {
         true
     }
 
-    fn decide(&mut self, terms: &mut Terms, query: &Query, limit: &Limit) -> Result<Decision, Error> {
+    fn decide(
+        &mut self,
+        terms: &mut Terms,
+        query: &Query,
+        limit: &Limit,
+    ) -> Result<Decision, Error> {
         let mut search = match self.start(terms, query, limit) {
             Ok(search) => search,
             Err(reason) => return Ok(Decision::Unknown(reason)),
         };
-        let outcome = self.run(&mut search, limit.effort.unwrap_or(u64::MAX), &|| limit.expired().is_some());
+        let outcome =
+            self.run(&mut search, limit.effort.unwrap_or(u64::MAX), &|| limit.expired().is_some());
         Ok(self.decision(&search, outcome, query, limit))
     }
 }
 
-fn blast(circuit: &mut Circuit, wires: &mut Vec<Lit>, terms: &Terms, term: Term, args: &[Span]) -> Result<Span, Reason> {
+fn blast(
+    circuit: &mut Circuit,
+    wires: &mut Vec<Lit>,
+    terms: &Terms,
+    term: Term,
+    args: &[Span],
+) -> Result<Span, Reason> {
     let (op, width, start) = (terms.op(term), terms.width(term), wires.len());
     let is_quadratic = matches!(op, Op::Mul | Op::UDiv | Op::URem | Op::SDiv | Op::SRem | Op::SMod);
     if circuit.len() + if is_quadratic { 3 * (width as usize).pow(2) } else { 0 } > MAX_GATES {
@@ -141,7 +178,9 @@ fn blast(circuit: &mut Circuit, wires: &mut Vec<Lit>, terms: &Terms, term: Term,
     } else {
         let args: Vec<&[Lit]> = args.iter().map(|&(start, end)| &wires[start..end]).collect();
         let word = circuit.apply(op, &args);
-        wires.extend(word.ok_or_else(|| Reason::Other(format!("the built-in solver has no circuit for {op:?}")))?);
+        wires.extend(word.ok_or_else(|| {
+            Reason::Other(format!("the built-in solver has no circuit for {op:?}"))
+        })?);
     }
     Ok((start, wires.len()))
 }

@@ -37,7 +37,9 @@ impl Circuit {
                 let differences = self.zip(a, b, Self::xor);
                 vec![!self.any(&differences)]
             }
-            (Op::Add, [first, rest @ ..]) => rest.iter().fold(first.to_vec(), |sum, next| self.add(&sum, next, Lit::FALSE).0),
+            (Op::Add, [first, rest @ ..]) => {
+                rest.iter().fold(first.to_vec(), |sum, next| self.add(&sum, next, Lit::FALSE).0)
+            }
             (Op::Sub, [a, b]) => self.add(a, &inverted(b), Lit::TRUE).0,
             (Op::Neg, [a]) => self.negate_if(Lit::TRUE, a),
             (Op::Mul, [a, b]) => self.multiply(a, b),
@@ -139,7 +141,8 @@ impl Circuit {
             rest.insert(0, bit);
             // While the remainder is short, the divisor's upper bits only have to be zero.
             let too_large = self.any(divisor.get(rest.len()..).unwrap_or_default());
-            let (less, fits) = self.add(&rest, &inverted(&padded(&divisor, rest.len(), Lit::FALSE)), Lit::TRUE);
+            let (less, fits) =
+                self.add(&rest, &inverted(&padded(&divisor, rest.len(), Lit::FALSE)), Lit::TRUE);
             quotient[index] = self.and(fits, !too_large);
             rest = self.select(quotient[index], &less, &rest);
             rest.truncate(used);

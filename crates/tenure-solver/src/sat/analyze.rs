@@ -110,10 +110,14 @@ impl Sat {
         if assignment.level == 0 || depth > 0 && scratch.marks[var] != Mark::Unseen {
             return assignment.level == 0 || scratch.marks[var] == Mark::Implied;
         }
-        if assignment.reason == Clause::NONE || depth > MAX_DEPTH || !scratch.levels.contains(assignment.level as usize) {
+        if assignment.reason == Clause::NONE
+            || depth > MAX_DEPTH
+            || !scratch.levels.contains(assignment.level as usize)
+        {
             return false;
         }
-        let follows = |lit: &Lit| lit.var() == var || self.is_redundant(lit.var(), depth + 1, scratch);
+        let follows =
+            |lit: &Lit| lit.var() == var || self.is_redundant(lit.var(), depth + 1, scratch);
         let redundant = self.clauses.lits(assignment.reason).iter().all(follows);
         if depth > 0 {
             scratch.mark(var, if redundant { Mark::Implied } else { Mark::Needed });

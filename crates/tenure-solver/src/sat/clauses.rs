@@ -68,7 +68,9 @@ impl Clauses {
 
     fn iter(&self) -> impl Iterator<Item = Clause> {
         let next = |&at: &usize| Some(at + HEADER + self.0.get(at)?.index());
-        std::iter::successors(Some(0), next).take_while(|&at| at < self.0.len()).map(|at| Clause(at as u32))
+        std::iter::successors(Some(0), next)
+            .take_while(|&at| at < self.0.len())
+            .map(|at| Clause(at as u32))
     }
 }
 
@@ -104,7 +106,9 @@ impl Sat {
         for binary in [true, false] {
             for clause in old.iter().filter(|&clause| (old.lits(clause).len() == 2) == binary) {
                 let lits = old.lits(clause);
-                if is_idle(&clause) && badness(clause) >= worst_kept || lits.iter().any(|lit| self.values[lit.index()] > 0) {
+                if is_idle(&clause) && badness(clause) >= worst_kept
+                    || lits.iter().any(|lit| self.values[lit.index()] > 0)
+                {
                     continue;
                 }
                 open.clear();

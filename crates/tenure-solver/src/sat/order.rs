@@ -14,7 +14,13 @@ pub(super) struct Order {
 
 impl Default for Order {
     fn default() -> Self {
-        Self { activity: Vec::new(), position: Vec::new(), heap: Vec::new(), increment: 1.0, open: false }
+        Self {
+            activity: Vec::new(),
+            position: Vec::new(),
+            heap: Vec::new(),
+            increment: 1.0,
+            open: false,
+        }
     }
 }
 
@@ -60,8 +66,13 @@ impl Order {
         self.position[top as usize] = ABSENT;
         let (mut at, activity) = (0, self.activity[last as usize]);
         while let Some(&left) = self.heap.get(2 * at + 1) {
-            let better = |&&right: &&u32| self.activity[right as usize] > self.activity[left as usize];
-            let (child, var) = self.heap.get(2 * at + 2).filter(better).map_or((2 * at + 1, left), |&right| (2 * at + 2, right));
+            let better =
+                |&&right: &&u32| self.activity[right as usize] > self.activity[left as usize];
+            let (child, var) = self
+                .heap
+                .get(2 * at + 2)
+                .filter(better)
+                .map_or((2 * at + 1, left), |&right| (2 * at + 2, right));
             if self.activity[var as usize] <= activity {
                 break;
             }
@@ -98,7 +109,9 @@ impl Order {
     #[inline]
     fn rise(&mut self, mut at: usize) {
         let var = self.heap[at];
-        while at > 0 && self.activity[self.heap[(at - 1) / 2] as usize] < self.activity[var as usize] {
+        while at > 0
+            && self.activity[self.heap[(at - 1) / 2] as usize] < self.activity[var as usize]
+        {
             self.place(at, self.heap[(at - 1) / 2]);
             at = (at - 1) / 2;
         }

@@ -19,7 +19,8 @@ impl Sat {
                     watch.blocker = if lits[0] == falsified { lits[1] } else { lits[0] };
                     value = self.values[watch.blocker.index()];
                     if value <= 0
-                        && let Some(free) = lits[2..].iter().position(|lit| self.values[lit.index()] >= 0)
+                        && let Some(free) =
+                            lits[2..].iter().position(|lit| self.values[lit.index()] >= 0)
                     {
                         let replacement = std::mem::replace(&mut lits[2 + free], falsified);
                         (lits[0], lits[1]) = (watch.blocker, replacement);

@@ -64,7 +64,12 @@ impl Sat {
 
     /// Searches for an assignment of the relevant variables that makes `assumptions` true, for
     /// at most `conflicts` more conflicts or until `stop` says so.
-    pub(crate) fn solve(&mut self, assumptions: &[Lit], conflicts: u64, stop: &dyn Fn() -> bool) -> Outcome {
+    pub(crate) fn solve(
+        &mut self,
+        assumptions: &[Lit],
+        conflicts: u64,
+        stop: &dyn Fn() -> bool,
+    ) -> Outcome {
         let last_conflict = self.schedule.conflicts.saturating_add(conflicts);
         let mut next_poll = self.schedule.steps + POLL_STEPS;
         // All assumptions share level 1, so a conflict there refutes them.
@@ -130,7 +135,9 @@ impl Sat {
     fn restart(&mut self) {
         self.schedule.last_restart = self.schedule.conflicts;
         let Some(next) = self.next_decision() else { return };
-        let stays = |&&start: &&usize| self.order.activity(self.trail[start].var()) > self.order.activity(next);
+        let stays = |&&start: &&usize| {
+            self.order.activity(self.trail[start].var()) > self.order.activity(next)
+        };
         self.backtrack(1 + self.levels[1..].iter().take_while(stays).count() as u32);
     }
 }

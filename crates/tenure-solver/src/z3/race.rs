@@ -32,7 +32,12 @@ impl Race {
 }
 
 impl Solver for Race {
-    fn check(&mut self, terms: &mut Terms, formulas: &[Term], limit: &Limit) -> Result<Answer, Error> {
+    fn check(
+        &mut self,
+        terms: &mut Terms,
+        formulas: &[Term],
+        limit: &Limit,
+    ) -> Result<Answer, Error> {
         self.refinement.check(&mut self.backend, terms, formulas, limit)
     }
 }
@@ -48,7 +53,12 @@ impl Backend for Racers {
         true
     }
 
-    fn decide(&mut self, terms: &mut Terms, query: &Query, limit: &Limit) -> Result<Decision, Error> {
+    fn decide(
+        &mut self,
+        terms: &mut Terms,
+        query: &Query,
+        limit: &Limit,
+    ) -> Result<Decision, Error> {
         let Self { blaster, z3 } = self;
         let mut search = match (blaster.start(terms, query, limit), limit.expired()) {
             (_, Some(reason)) => return Ok(Decision::Unknown(reason)),
@@ -63,7 +73,8 @@ impl Backend for Racers {
         let over = Arc::new(AtomicBool::new(false));
         let (outcome, rival) = std::thread::scope(|scope| {
             let ours = scope.spawn(|| {
-                let outcome = blaster.run(&mut search, u64::MAX, &|| over.load(Ordering::Relaxed) || expired());
+                let outcome = blaster
+                    .run(&mut search, u64::MAX, &|| over.load(Ordering::Relaxed) || expired());
                 over.store(true, Ordering::Relaxed);
                 outcome
             });

@@ -1,0 +1,4 @@
+//! The solvers against evaluation and against each other.
+
+mod agreement;
+mod limits;
