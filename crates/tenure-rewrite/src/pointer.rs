@@ -49,6 +49,32 @@ impl Terms {
         self.pointers.targets[&pointer].clone()
     }
 
+    /// The distance from `b` to `a`, which has a meaning if they share an object.
+    pub fn pointer_difference(&mut self, a: Term, b: Term) -> Term {
+        let (a, b) = (self.offset_of(a), self.offset_of(b));
+        self.sub(a, b)
+    }
+
+    /// Whether `a` and `b` share an object, and `a` has the lesser offset.
+    pub fn pointer_lt(&mut self, a: Term, b: Term) -> Term {
+        self.compare_parts(Op::Ult, a, b)
+    }
+
+    /// Whether `a` and `b` share an object, and `a` does not have the greater offset.
+    pub fn pointer_le(&mut self, a: Term, b: Term) -> Term {
+        self.compare_parts(Op::Ule, a, b)
+    }
+
+    fn compare_parts(&mut self, order: Op, a: Term, b: Term) -> Term {
+        let [objects, offsets] =
+            [(Op::ObjectOf, Op::Eq), (Op::OffsetOf, order)].map(|(part, test)| {
+                let parts = [a, b].map(|pointer| self.build(part, &[pointer]));
+                self.build(test, &parts)
+            });
+        self.count(Rule::PointerCompare);
+        self.and(objects, offsets)
+    }
+
     fn known_targets(&self, pointer: Term) -> Option<Arc<[Target]>> {
         match self.matches(pointer, Op::Pointer) {
             Some([object, offset]) => {
@@ -165,14 +191,8 @@ impl Terms {
         }
         let simple = self.op(a) == Op::Pointer && self.op(b) == Op::Pointer;
         let by_targets = self.options.address_ranges && !simple;
-        let result = by_targets.then(|| self.same_target(a, b)).flatten().unwrap_or_else(|| {
-            self.count(Rule::PointerEq);
-            let [objects, offsets] = [Op::ObjectOf, Op::OffsetOf].map(|op| {
-                let (a, b) = (self.part(op, a), self.part(op, b));
-                self.eq(a, b)
-            });
-            self.and(objects, offsets)
-        });
+        let result = by_targets.then(|| self.same_target(a, b)).flatten();
+        let result = result.unwrap_or_else(|| self.compare_parts(Op::Eq, a, b));
         if !simple {
             self.pointers.equalities.insert(key, result);
         }

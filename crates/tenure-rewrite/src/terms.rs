@@ -156,6 +156,10 @@ impl Terms {
         self.error.as_ref()
     }
 
+    pub(crate) fn take_error(&mut self) -> Option<SortError> {
+        self.error.take()
+    }
+
     /// The operator at the root of `term`.
     #[inline]
     pub fn op(&self, term: Term) -> Op {

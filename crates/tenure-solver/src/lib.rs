@@ -19,6 +19,7 @@
 mod blast;
 mod limit;
 mod marks;
+mod process;
 mod refine;
 mod sat;
 mod solver;
@@ -30,4 +31,5 @@ mod z3;
 pub use self::z3::{Race, Z3};
 pub use blast::BitBlaster;
 pub use limit::Limit;
+pub use process::Process;
 pub use solver::{Answer, Error, Reason, Solver};

@@ -4,6 +4,7 @@
 //! nesting of rules is bounded: past [`MAX_DEPTH`] a term is only folded or kept as it is.
 
 mod arithmetic;
+mod array;
 mod bitwise;
 mod boolean;
 mod catalog;
@@ -28,11 +29,17 @@ pub(crate) struct RuleState {
     counts: [u64; Rule::ALL.len()],
     depth: u32,
     choices: choice::Choices,
+    arrays: array::Arrays,
 }
 
 impl Default for RuleState {
     fn default() -> Self {
-        Self { counts: [0; Rule::ALL.len()], depth: 0, choices: choice::Choices::default() }
+        Self {
+            counts: [0; Rule::ALL.len()],
+            depth: 0,
+            choices: choice::Choices::default(),
+            arrays: array::Arrays::default(),
+        }
     }
 }
 
@@ -158,6 +165,8 @@ impl Terms {
             (Op::Extract { high, low }, &[a]) => self.simplify_extract(a, high, low),
             (Op::ZeroExtend(width), &[a]) => self.simplify_extend(false, a, width),
             (Op::SignExtend(width), &[a]) => self.simplify_extend(true, a, width),
+            (Op::Select, &[array, index]) => self.simplify_select(array, index),
+            (Op::Store, &[array, index, element]) => self.simplify_store(array, index, element),
             (Op::PointerAdd, &[pointer, distance]) => self.simplify_pointer_add(pointer, distance),
             (Op::ObjectBase(width), &[object]) if self.as_u128(object) == Some(0) => {
                 let null = self.constant(width, 0);
