@@ -138,7 +138,7 @@ impl<R: Rules> Rewriter<R> {
                     }
                 },
                 Task::Forward(term, next) => {
-                    drop(self.results.insert(term, Some(self.result(next))))
+                    self.results.insert(term, Some(self.result(next)));
                 }
             }
         }

@@ -25,10 +25,13 @@
 //! # Ok::<(), tenure_vc::Error>(())
 //! ```
 
+mod arrays;
+mod baseline;
 mod encoder;
 mod executor;
 mod facts;
 mod guard;
+mod lambdas;
 mod layout;
 mod memory_model;
 mod object_id;
@@ -41,7 +44,9 @@ mod seam;
 mod unrolling;
 mod vc;
 
+pub use arrays::Arrays;
 pub use encoder::{Encoder, Error};
+pub use lambdas::Lambdas;
 pub use layout::Layout;
 pub use memory_model::{Inexpressible, MemoryModel, Span};
 pub use options::Options;

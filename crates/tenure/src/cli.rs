@@ -2,7 +2,7 @@
 
 use clap::Parser;
 
-use crate::commands::{completions, emit, import, infer, run, verify};
+use crate::commands::{completions, emit, import, infer, run, simplify, verify};
 use crate::exit::Exit;
 
 /// A verifier for C and Rust
@@ -16,6 +16,8 @@ pub(crate) enum Command {
     Run(run::Args),
     /// Show who owns each pointer of a C program or library, and which uses may dangle
     Infer(infer::Args),
+    /// Rewrite an SMT-LIB script into an equivalent, simpler one
+    Simplify(simplify::Args),
     /// Print an intermediate form of a program
     Emit(emit::Args),
     /// Translate the proofs of another verifier

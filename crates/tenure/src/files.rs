@@ -33,6 +33,11 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     Ok(tenure_compile::decode(&read_bytes(path)?).into_owned())
 }
 
+pub(crate) fn read_standard_input() -> Result<String> {
+    let bytes = read_limited(std::io::stdin().lock()).context("cannot read standard input")?;
+    Ok(tenure_compile::decode(&bytes).into_owned())
+}
+
 /// The extension in lower case, or nothing.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()

@@ -26,6 +26,7 @@ fn main() {
         Command::Verify(args) => commands::verify::run(args),
         Command::Run(args) => guard::run(|| commands::run::run(args)),
         Command::Infer(args) => guard::run(|| commands::infer::run(args)),
+        Command::Simplify(args) => guard::run(|| commands::simplify::run(args)),
         Command::Emit(args) => guard::run(|| commands::emit::run(args)),
         Command::Import(args) => commands::import::run(args),
         Command::Doctor => commands::doctor::run(),

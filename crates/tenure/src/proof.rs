@@ -9,7 +9,7 @@ use tenure_engine::Checks;
 
 use crate::project::Property;
 use crate::settings::{
-    CheckName, DataModel, EngineName, Integers, MemoryModel, Ownership, Settings,
+    CheckName, DataModel, EngineName, Integers, MemoryModel, Ownership, Settings, Technique,
 };
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
@@ -37,6 +37,7 @@ pub(crate) struct Proof {
     pub(crate) unwind: Option<u32>,
     pub(crate) loops: BTreeMap<String, u32>,
     pub(crate) memory_model: MemoryModel,
+    pub(crate) without: Vec<Technique>,
     pub(crate) ownership: Ownership,
     /// A command, or `None` for the Z3 that is linked in.
     pub(crate) solver: Option<String>,
@@ -95,6 +96,7 @@ impl Proof {
         self.replace.extend(layer.replace);
         self.remove_bodies.extend(layer.remove_bodies);
         self.havoc.extend(layer.havoc);
+        self.without.extend(layer.without);
         self.loops.extend(layer.loops);
         set(&mut self.name, layer.name);
         set(&mut self.compile_commands, layer.compile_commands.map(Some));

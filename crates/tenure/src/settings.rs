@@ -88,6 +88,9 @@ pub(crate) struct Settings {
     /// How memory is encoded [default: seam]
     #[arg(long, value_name = "MODEL", help_heading = SEARCH)]
     pub(crate) memory_model: Option<MemoryModel>,
+    /// Switch a technique of the rewriter off, to measure it; repeatable
+    #[arg(long, value_name = "TECHNIQUE", help_heading = SEARCH)]
+    pub(crate) without: Vec<Technique>,
     /// Which ownership the encoder uses [default: inferred]
     #[arg(long, value_name = "KIND", help_heading = SEARCH)]
     pub(crate) ownership: Option<Ownership>,
@@ -127,6 +130,13 @@ pub(crate) enum MemoryModel {
     Seam,
     Lambdas,
     Arrays,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Technique {
+    Arm,
+    StoreMaps,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]

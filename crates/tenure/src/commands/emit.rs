@@ -1,6 +1,6 @@
 //! `tenure emit`
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use crate::exit::Exit;
 use crate::input::{self, Scope};
@@ -39,7 +39,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     }
     let text = match args.form {
         Form::Ir => program.module()?.to_string(),
-        form => bail!("this build cannot emit {form:?}"),
+        _ => crate::engines::smt::script(program.module()?, &proof)?,
     };
     terminal::print(&text)?;
     Ok(Exit::Success)

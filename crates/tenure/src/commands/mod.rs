@@ -6,4 +6,5 @@ pub(crate) mod emit;
 pub(crate) mod import;
 pub(crate) mod infer;
 pub(crate) mod run;
+pub(crate) mod simplify;
 pub(crate) mod verify;

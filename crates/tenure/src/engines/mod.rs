@@ -2,8 +2,9 @@
 
 mod advice;
 mod auto;
-mod bmc;
+pub(crate) mod bmc;
 pub(crate) mod horn;
+pub(crate) mod smt;
 mod stream;
 
 use anyhow::Result;
