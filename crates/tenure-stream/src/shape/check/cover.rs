@@ -4,8 +4,8 @@
 //! state must be used exactly once, as part of a tree that some grammar of the wider state derives.
 
 use crate::shape::semantics::{
-    Base, Content, Field, Home, Label, Layout, Program, Range, Shape, State, Summary, Value,
-    members,
+    Atom, Base, Content, Field, Home, Label, Layout, Linear, Program, Range, Shape, State, Summary,
+    Value, members,
 };
 
 pub(super) fn covers(program: &Program, wide: &State, narrow: &State, objects: &[usize]) -> bool {
@@ -16,13 +16,17 @@ pub(super) fn covers(program: &Program, wide: &State, narrow: &State, objects: &
         symbols: vec![None; wide.symbols.len()],
         used: objects.iter().map(|&object| Use::Object(object)).collect(),
         holders: Vec::new(),
+        lengths: vec![None; wide.summaries.len()],
         pointer_width: program.module.pointer_width,
     };
     objects.len() == wide.objects.len()
         && objects.iter().all(|&object| object < narrow.objects.len())
         && (wide.has_lost_blocks || !narrow.has_lost_blocks)
+        && wide.terms.is_empty()
+        && wide.spans.is_empty()
         && cover.variables(program)
         && cover.memory()
+        && cover.counts()
         && cover.relations()
         && cover.uses_all_once()
 }
@@ -43,6 +47,7 @@ struct Cover<'a> {
     used: Vec<Use>,
     /// Pointers of the wider state to holders, with what the narrower has in their place.
     holders: Vec<(Base, Value)>,
+    lengths: Vec<Option<Linear>>,
     pointer_width: u32,
 }
 
@@ -85,6 +90,25 @@ impl Cover<'_> {
             .holders
             .iter()
             .all(|&(holder, cell)| self.used.contains(&Use::Exit(holder, cell)))
+    }
+
+    fn counts(&mut self) -> bool {
+        let Some(wide) = &self.wide.counts else { return true };
+        let Some(narrow) = &self.narrow.counts else { return false };
+        self.value(wide.blocks, narrow.blocks, 64)
+            && wide.equations.rows().iter().all(|row| {
+                let row = row.substitute(|atom| match atom {
+                    Atom::Signed(s) | Atom::Unsigned(s) => self.narrow.linear(
+                        self.symbols[s]?,
+                        self.wide.symbols[s].width,
+                        atom == Atom::Signed(s),
+                    ),
+                    Atom::Length(summary) => self.lengths[summary].clone(),
+                    Atom::One => Some(Linear::of(atom)),
+                    Atom::Hidden(_) => None,
+                });
+                row.is_some_and(|row| narrow.equations.imply(row))
+            })
     }
 
     fn relations(&self) -> bool {
@@ -145,9 +169,14 @@ impl Cover<'_> {
             .wide
             .cells()
             .filter(|(_, c)| matches!(c.value, Value::Pointer(Base::Root(s), _) if s == id));
-        is_unique.count() == 1
-            && self.fits(id, &content, value, cell)
-            && (0..summary.exits.len()).all(|exit| self.holds(Base::Holder(id, exit)))
+        let before = self.used.len();
+        let fits = is_unique.count() == 1 && self.fits(id, &content, value, cell);
+        let parts = self.used[before..].iter();
+        let singles = parts.clone().filter(|part| matches!(part, Use::Object(_))).count();
+        let summaries =
+            parts.filter_map(|part| if let Use::Summary(id) = *part { Some(id) } else { None });
+        self.lengths[id] = Linear::nodes(singles, summaries);
+        fits && (0..summary.exits.len()).all(|exit| self.holds(Base::Holder(id, exit)))
     }
 
     fn holds(&self, holder: Base) -> bool {

@@ -40,7 +40,9 @@ pub(super) fn check(
     budget: &Budget,
 ) -> Result<Findings, Obstacle> {
     let points = &certificate.points;
-    if !points.first().is_some_and(|p| p.entry == 0 && p.state == program.initial_state(entry)) {
+    let is_start =
+        |state: &State| *state == program.initial_state(entry).counting(state.counts.is_some());
+    if !points.first().is_some_and(|first| first.entry == 0 && is_start(&first.state)) {
         return Err(rejection());
     }
     let mut returns = vec![Vec::new(); points.len()];

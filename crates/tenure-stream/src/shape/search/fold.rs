@@ -10,10 +10,11 @@ use rustc_hash::FxHashMap;
 
 use super::join::merge_shapes;
 use super::links::{BackPointer, Directions};
+use super::outline::is_table;
 use super::precision::{Constants, Precision};
 use crate::shape::semantics::{
-    Base, Cell, Content, Field, Home, Label, Layout, Mask, Range, Shape, State, Summary, Value,
-    members,
+    Atom, Base, Cell, Content, Field, Home, Label, Layout, Linear, Mask, Object, Range, Shape,
+    State, Summary, Value, members,
 };
 
 /// Unfolding tries every way to share out the exits.
@@ -52,6 +53,8 @@ struct Tree<'a, 'f> {
     is_foldable: &'a [bool],
     shapes: BTreeMap<Label, Shape>,
     references: Vec<Reference>,
+    singles: usize,
+    summaries: Vec<usize>,
 }
 
 impl<'a> Folder<'a> {
@@ -70,7 +73,10 @@ impl<'a> Folder<'a> {
         let mut is_pinned = vec![false; state.objects.len()];
         state.variables().filter_map(Value::object).for_each(|object| is_pinned[object] = true);
         let mut is_named = is_pinned.clone();
-        for (_, cell) in state.cells().filter(|(o, _)| state.objects[*o].home != Home::Heap) {
+        let is_variable = |object: &&Object| {
+            object.home != Home::Heap && !is_table(object, self.precision, self.pointer_size)
+        };
+        for cell in state.objects.iter().filter(is_variable).flat_map(|object| &object.cells) {
             cell.value.object().into_iter().for_each(|object| is_named[object] = true);
         }
         let is_forgotten: Vec<_> =
@@ -112,11 +118,15 @@ impl<'a> Folder<'a> {
                 is_foldable: &is_foldable,
                 shapes: BTreeMap::new(),
                 references: Vec::new(),
+                singles: 0,
+                summaries: Vec::new(),
             };
             let content = tree.absorb(cell.value, Value::at(owner, cell.offset), cell.offset)?;
+            let length = Linear::nodes(tree.singles, tree.summaries.drain(..));
             let (summary, holders) = tree.finish(&content, &is_forgotten)?;
             let id = state.summaries.len();
             state.summaries.push(summary);
+            state.equate(Linear::of(Atom::Length(id)), length);
             set(state, owner, cell.offset, Value::Pointer(Base::Root(id), offset));
             for back in &backs {
                 if let Some(exit) = holders.iter().position(|&cell| cell == Some(back.link)) {
@@ -196,6 +206,7 @@ impl Tree<'_, '_> {
     }
 
     fn absorb_node(&mut self, object: usize) -> Option<Label> {
+        self.singles += 1;
         let node = &self.state.objects[object];
         let (mut fields, mut tags) = (Vec::new(), Vec::new());
         for &Cell { offset, size, value } in &node.cells {
@@ -233,6 +244,7 @@ impl Tree<'_, '_> {
 
     fn absorb_summary(&mut self, id: usize) -> Option<()> {
         let summary = &self.state.summaries[id];
+        self.summaries.push(id);
         let field_with = |has: &dyn Fn(&Content) -> bool| {
             summary.fields().find(|f| has(&f.content)).map_or(0, |f| f.offset)
         };

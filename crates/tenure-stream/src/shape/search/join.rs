@@ -5,10 +5,26 @@ use std::collections::btree_map::Entry;
 use std::rc::Rc;
 
 use crate::shape::semantics::{
-    Base, Content, Label, Program, Range, Relation, Shape, State, Summary, Value,
+    Atom, Base, Content, Equations, Label, Linear, Program, Range, Relation, Shape, State, Summary,
+    Value,
 };
 
 type Combine<'a> = &'a dyn Fn(Range, Range) -> Range;
+
+/// Whether each tree of either state meets a tree or null in the other. In a table, the outline
+/// does not ensure that.
+pub(super) fn can_join(old: &State, new: &State) -> bool {
+    let is_tree = |value| matches!(value, Value::Pointer(Base::Root(_), _));
+    [(old, new), (new, old)].into_iter().all(|(one, other)| {
+        one.cells().filter(|(_, cell)| is_tree(cell.value)).all(|(object, cell)| {
+            let mut cells = other.objects[object].cells.iter();
+            cells.any(|c| {
+                (c.offset, c.size) == (cell.offset, cell.size)
+                    && (c.value == Value::NULL || is_tree(c.value))
+            })
+        })
+    })
+}
 
 /// The objects keep their numbers.
 pub(super) fn join(program: &Program, stops: &[i64], old: &State, new: &State) -> State {
@@ -22,17 +38,21 @@ pub(super) fn join(program: &Program, stops: &[i64], old: &State, new: &State) -
         }
     }
     let summaries = &mut joint.summaries;
+    // For each joint summary, the one of the new state that it covers.
+    let mut covered = vec![None; summaries.len()];
     for (object, other) in joint.objects.iter_mut().zip(&new.objects) {
         object.cells.retain_mut(|cell| {
             let Some(other) = other.peek(cell.offset, cell.size) else { return false };
             match (cell.value, other) {
                 (Value::Pointer(Base::Root(id), _), Value::Pointer(Base::Root(other), _)) => {
                     merge_summaries(&mut summaries[id], &new.summaries[other], &widen);
+                    covered[id] = Some(other);
                 }
                 (Value::Pointer(Base::Root(id), _), _) => summaries[id].may_be_empty = true,
                 (_, Value::Pointer(Base::Root(other), offset)) => {
                     cell.value = Value::Pointer(Base::Root(summaries.len()), offset);
                     summaries.push(Summary { may_be_empty: true, ..new.summaries[other].clone() });
+                    covered.push(Some(other));
                 }
                 _ => cell.value = symbols.join(cell.value, other, 8 * cell.size as u32),
             }
@@ -40,6 +60,14 @@ pub(super) fn join(program: &Program, stops: &[i64], old: &State, new: &State) -
         });
     }
     joint.relations = symbols.relations();
+    if let Some((counts, other)) = joint.counts.as_mut().zip(new.counts.as_ref()) {
+        counts.blocks = symbols.join(counts.blocks, other.blocks, 64);
+        let kept = (0..covered.len()).map(|id| (id < old.summaries.len()).then_some(id));
+        let before = symbols.equations(old, &counts.equations, |pair| pair.0, kept);
+        let now = symbols.equations(new, &other.equations, |pair| pair.1, covered.into_iter());
+        counts.equations = before.common(&now);
+        joint.relations.extend(symbols.all_relations());
+    }
     joint.symbols = symbols.ranges;
     joint.compact(false);
     joint
@@ -70,6 +98,50 @@ impl Symbols<'_> {
         ))
     }
 
+    /// The equations of one of the two states, in terms of the joint one.
+    fn equations(
+        &self,
+        state: &State,
+        equations: &Equations,
+        side: fn(&(Value, Value, u32)) -> Value,
+        summaries: impl Iterator<Item = Option<usize>>,
+    ) -> Equations {
+        let mut definitions = Vec::new();
+        for (id, summary) in summaries.enumerate() {
+            definitions.extend(Linear::nodes(0, summary).map(|length| (Atom::Length(id), length)));
+        }
+        for (symbol, pair) in self.pairs.iter().enumerate() {
+            let read =
+                |atom, signed| state.linear(side(pair), pair.2, signed).map(|sum| (atom, sum));
+            definitions.extend(read(Atom::Signed(symbol), true));
+            definitions.extend(
+                read(Atom::Unsigned(symbol), false)
+                    .filter(|_| self.ranges[symbol].has_both_signs()),
+            );
+        }
+        equations.image(definitions.into_iter())
+    }
+
+    /// How each two symbols compare in both states, where one of them has just begun to vary.
+    fn all_relations(&self) -> Vec<Relation> {
+        let mut relations = Vec::new();
+        for (left, a) in self.pairs.iter().enumerate().filter(|(_, a)| matches!(a.0, Value::Int(_)))
+        {
+            for (right, b) in
+                self.pairs.iter().enumerate().filter(|&(right, b)| right != left && b.2 == a.2)
+            {
+                let orders = self.old.recorded_orders(a.0, b.0, a.2)
+                    | self.new.recorded_orders(a.1, b.1, a.2);
+                relations.push(Relation {
+                    left: Value::Symbol(left),
+                    right: Value::Symbol(right),
+                    orders,
+                });
+            }
+        }
+        relations
+    }
+
     /// The old relations, each weakened to what the new state allows.
     fn relations(&self) -> Vec<Relation> {
         let heirs = |old: Value| {
@@ -83,7 +155,8 @@ impl Symbols<'_> {
         for relation in &self.old.relations {
             for (left, new_left) in heirs(relation.left) {
                 for (right, new_right) in heirs(relation.right) {
-                    let orders = self.new.orders(new_left, new_right, self.old.width_of(relation));
+                    let orders =
+                        self.new.recorded_orders(new_left, new_right, self.old.width_of(relation));
                     relations.push(Relation { left, right, orders: orders | relation.orders });
                 }
             }

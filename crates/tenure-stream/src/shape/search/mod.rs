@@ -35,7 +35,11 @@ pub(super) fn search(
         constants,
         precision,
         folder: Folder::new(precision, constants, program.pointer_size()),
-        points: vec![Point { entry: 0, state: program.initial_state(entry), edges: Vec::new() }],
+        points: vec![Point {
+            entry: 0,
+            state: program.initial_state(entry).counting(precision >= Precision::Counts),
+            edges: Vec::new(),
+        }],
         by_outline: FxHashMap::default(),
         calls: FxHashMap::default(),
         queue: VecDeque::from([0]),
@@ -64,7 +68,7 @@ struct Search<'a> {
     folder: Folder<'a>,
     points: Vec<Point>,
     /// Keyed also by the entry point, which the entry points themselves lack.
-    by_outline: FxHashMap<(Option<usize>, Vec<Mark>), usize>,
+    by_outline: FxHashMap<(Option<usize>, Vec<Mark>), Vec<usize>>,
     calls: FxHashMap<usize, Call>,
     queue: VecDeque<usize>,
     is_queued: Vec<bool>,
@@ -88,7 +92,11 @@ impl Search<'_> {
             return Err(Obstacle::new(ObstacleKind::Size, message));
         };
         let outline = outline(self.program, self.constants, self.precision, &state);
-        let target = *self.by_outline.entry((entry, outline)).or_insert(self.points.len());
+        let alike = self.by_outline.entry((entry, outline)).or_default();
+        let known =
+            alike.iter().copied().find(|&point| join::can_join(&self.points[point].state, &state));
+        let target = known.unwrap_or(self.points.len());
+        alike.extend(known.is_none().then_some(target));
         if let Some(point) = self.points.get_mut(target) {
             let joint = join::join(self.program, &self.constants.stops, &point.state, &state);
             if std::mem::replace(&mut point.state, joint) != point.state {

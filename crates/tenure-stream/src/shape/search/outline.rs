@@ -3,10 +3,16 @@
 use tenure_ir::{Origin, Register, Site, Type};
 
 use super::precision::{Constants, Precision};
-use crate::shape::semantics::{Base, Home, Layout, Program, State, Value};
+use crate::shape::semantics::{Base, Home, Layout, Object, Program, State, Value};
 
-/// Loops in library models are unrolled while their counters stay below this.
-const MODEL_COUNTERS: u64 = 64;
+/// Loops in library models and over tables are unrolled while their counters are at most this.
+const UNROLLED: u64 = 64;
+
+/// Whether an object is large enough to be an array of lists, like a hash table. Its cells stay
+/// out of the outline where they can, since their combinations are too many.
+pub(super) fn is_table(object: &Object, precision: Precision, pointer_size: i64) -> bool {
+    precision < Precision::Leaves && object.layout.size >= 4 * pointer_size
+}
 
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Mark {
@@ -45,7 +51,8 @@ pub(super) fn outline(
                 | (Value::NULL, Type::Pointer)
                 | (Value::Int(_), Type::BOOL) => true,
                 (Value::Int(bits), Type::Int(width)) => {
-                    function.origin == Origin::Model && bits < MODEL_COUNTERS
+                    let is_index = constants.indices.contains(&(frame.site.function, register));
+                    (is_index || function.origin == Origin::Model) && bits <= UNROLLED
                         || precision >= Precision::Flags && constants.is_flag(bits, width)
                 }
                 _ => false,
@@ -57,7 +64,8 @@ pub(super) fn outline(
     for object in &state.objects {
         marks.push(Mark::Object(object.home, object.is_live, object.layout));
         let is_node = object.home == Home::Heap;
-        let joins_leaves = is_node && precision < Precision::Leaves;
+        let is_table = is_table(object, precision, program.pointer_size());
+        let joins_leaves = is_table || is_node && precision < Precision::Leaves;
         let keeps_flags = precision >= if is_node { Precision::Contents } else { Precision::Flags };
         for cell in &object.cells {
             let is_null = cell.value == Value::NULL && cell.size == program.pointer_size();
@@ -91,7 +99,9 @@ pub(super) fn outline(
                 ),
                 Value::Pointer(..) => Mark::Value(cell.value),
             };
-            marks.extend([mark, Mark::Cell(cell.offset, cell.size)]);
+            if !is_table || mark != Mark::Leaf {
+                marks.extend([mark, Mark::Cell(cell.offset, cell.size)]);
+            }
         }
     }
     marks

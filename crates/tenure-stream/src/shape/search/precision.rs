@@ -1,6 +1,7 @@
 //! Which differences between states the search keeps apart.
 
-use tenure_ir::{FunctionId, Op, Operand, Origin, Terminator};
+use rustc_hash::FxHashSet;
+use tenure_ir::{Function, FunctionId, Op, Operand, Origin, Register, Terminator};
 
 use crate::shape::semantics::Program;
 
@@ -14,6 +15,8 @@ pub(crate) enum Precision {
     Pointers,
     /// And which variables hold a constant that the program assigns.
     Flags,
+    /// And equations between integers and the lengths of lists.
+    Counts,
     /// And whether each field of a node in view is null.
     Leaves,
     /// And such constants in nodes, and where each node was allocated.
@@ -21,7 +24,8 @@ pub(crate) enum Precision {
 }
 
 impl Precision {
-    pub(crate) const ALL: [Self; 4] = [Self::Pointers, Self::Flags, Self::Leaves, Self::Contents];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Pointers, Self::Flags, Self::Counts, Self::Leaves, Self::Contents];
 }
 
 /// The constants in the program's own functions, as signed numbers.
@@ -30,6 +34,8 @@ pub(crate) struct Constants {
     flags: Vec<i64>,
     /// Where widening stops: round those that are compared with. Sorted.
     pub(super) stops: Vec<i64>,
+    /// The registers that index an array whose elements can hold pointers.
+    pub(super) indices: FxHashSet<(FunctionId, Register)>,
 }
 
 impl Constants {
@@ -68,7 +74,15 @@ impl Constants {
                 }
             }
         }
-        Self { flags: smallest(flags, MAX_FLAGS), stops: smallest(stops, MAX_STOPS) }
+        let indices = program.uses(entry).functions.iter().flat_map(|&id| {
+            indices(&program.module.functions[id], program.pointer_size())
+                .map(move |index| (id, index))
+        });
+        Self {
+            flags: smallest(flags, MAX_FLAGS),
+            stops: smallest(stops, MAX_STOPS),
+            indices: indices.collect(),
+        }
     }
 
     pub(super) fn is_flag(&self, bits: u64, width: u32) -> bool {
@@ -86,4 +100,21 @@ fn smallest(mut numbers: Vec<i64>, count: usize) -> Vec<i64> {
     numbers.truncate(count);
     numbers.sort_unstable();
     numbers
+}
+
+fn indices(function: &Function, pointer_size: i64) -> impl Iterator<Item = Register> {
+    let mut found = FxHashSet::default();
+    for instruction in function.blocks.values().flat_map(|block| &block.instructions).rev() {
+        match &instruction.op {
+            Op::PointerAdd { indices, .. } => {
+                let wide = indices.iter().filter(|scaled| scaled.scale % pointer_size == 0);
+                found.extend(wide.filter_map(|scaled| scaled.index.register()));
+            }
+            Op::Cast(_, operand) if instruction.results.iter().any(|r| found.contains(r)) => {
+                found.extend(operand.register());
+            }
+            _ => {}
+        }
+    }
+    found.into_iter()
 }

@@ -3,12 +3,13 @@
 use tenure_ir::{BinaryOp, Cast, Comparison, Operand, OverflowOp, PointerQuery, ScaledIndex, Type};
 
 use super::explorer::{Step, Stop};
+use super::facts::{Operation, Span};
 use super::instructions::truth;
 use super::range::{EQUAL, Orders, exact, orders_of};
 use super::state::MAX_OFFSET;
 use super::{Base, Explorer, Home, Range, State, Value};
 
-/// An index with more values than this gives a pointer to anywhere.
+/// An index with up to this many values is split into cases, if the elements can hold pointers.
 const MAX_INDICES: i128 = 64;
 /// No object lies this close to either end of the address space.
 const GUARD: i64 = 4096;
@@ -106,7 +107,22 @@ impl Explorer<'_> {
             (BinaryOp::Sub, Value::Pointer(one, a), Value::Pointer(other, b)) if one == other => {
                 Some(state.fresh(Range::constant(width, (a - b) as u64)))
             }
-            _ => Some(state.fresh(state.range(left, width).binary(op, state.range(right, width)))),
+            _ => Some(state.memoize(Operation::Binary(op, width), [left, right], |state| {
+                let result =
+                    state.fresh(state.range(left, width).binary(op, state.range(right, width)));
+                for signed in [true, false] {
+                    state.define(
+                        result,
+                        width,
+                        signed,
+                        state.exact(op, left, right, width, signed),
+                    );
+                }
+                if let (Value::Symbol(_), Value::Symbol(_), Value::Int(_)) = (result, left, right) {
+                    state.inherit(left, result, width);
+                }
+                result
+            })),
         })
     }
 
@@ -131,7 +147,9 @@ impl Explorer<'_> {
         let (a, b) = (state.range(left, width), state.range(right, width));
         let (least, most) = Range::full(width).bounds(signed);
         let result = exact(op, width, a.bounds(signed), b.bounds(signed)).filter(|_| width <= 64);
-        match result {
+        let by_equations =
+            state.exact(op, left, right, width, signed).map(|sum| state.bounds(&sum));
+        match by_equations.or(result) {
             Some((low, high)) if least <= low && high <= most => return Ok(None),
             Some((low, high)) if high < least || most < low => return Ok(Some(Vec::new())),
             _ => {}
@@ -161,7 +179,21 @@ impl Explorer<'_> {
                 // A flag that is tested after a cast must be known by its own name too.
                 split(state, value, 2)?;
                 let range = state.range(value, self.width(state, operand));
-                Some(state.fresh(range.resize(width, cast == Cast::SignExtend)))
+                let signed = cast == Cast::SignExtend;
+                Some(state.memoize(
+                    Operation::Cast(cast, range.width, width),
+                    [value; 2],
+                    |state| {
+                        let result = state.fresh(range.resize(width, signed));
+                        state.define(
+                            result,
+                            width,
+                            signed,
+                            state.linear(value, range.width, signed),
+                        );
+                        result
+                    },
+                ))
             }
             (Cast::PointerToInt, Value::Int(_) | Value::Pointer(..)) => Some(value),
             (Cast::IntToPointer, Value::Pointer(..)) => Some(value),
@@ -182,22 +214,33 @@ impl Explorer<'_> {
         let mut steps = Vec::new();
         for scaled in indices {
             let index = self.value(state, scaled.index)?;
-            split(state, index, MAX_INDICES)?;
-            let Value::Int(bits) = index else { return Ok(None) };
-            steps.push(Range::constant(width, bits).bounds(true).0 * i128::from(scaled.scale));
+            let holds_pointers = scaled.scale % self.program.pointer_size() == 0;
+            split(state, index, if holds_pointers { MAX_INDICES } else { 4 })?;
+            let (low, high) = state.range(index, width).bounds(true);
+            let [a, b] = [low, high].map(|index| index * i128::from(scaled.scale));
+            steps.push((a.min(b), a.max(b)));
         }
-        let mut pointer = self.value(state, base)?;
-        for step in steps.into_iter().chain([offset.into()]).filter(|&step| step != 0) {
-            pointer = match (pointer, shift(pointer, step)) {
+        let base = self.value(state, base)?;
+        let span = state.spans.iter().find(|span| span.symbol == base);
+        let (mut first, mut slack) = span.map_or((base, 0), |span| (span.first, span.slack.into()));
+        for (low, high) in steps.into_iter().chain([(offset.into(), offset.into())]) {
+            slack = high.saturating_sub(low).saturating_add(slack);
+            first = match (first, shift(first, low)) {
+                _ if slack >= MAX_OFFSET.into() => return Ok(None),
+                _ if low == 0 => first,
                 (Value::Int(bits), _) => {
-                    let address = i128::from(bits).wrapping_add(step);
-                    state.fresh(Range::constant(width, address as u64))
+                    state.fresh(Range::constant(width, bits.wrapping_add(low as u64)))
                 }
-                (Value::Pointer(..), Some(moved)) => moved,
+                (_, Some(moved)) => moved,
                 _ => return Ok(None),
             };
         }
-        Ok(Some(pointer))
+        if slack == 0 {
+            return Ok(Some(first));
+        }
+        let symbol = state.fresh(Range::full(width));
+        state.spans.push(Span { symbol, first, slack: slack as i64 });
+        Ok(Some(symbol))
     }
 
     pub(super) fn query(

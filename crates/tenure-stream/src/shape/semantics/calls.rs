@@ -73,6 +73,7 @@ impl Explorer<'_> {
 
     /// The top frame of `state` is the new one.
     fn recurse(&mut self, state: &mut State, function: FunctionId) -> Step {
+        state.terms.clear();
         state.compact(self.program.tracks_leaks());
         let named = &self.program.uses(function).globals;
         let is_named = |global: &Value| {
@@ -98,7 +99,8 @@ impl Explorer<'_> {
             .retain(|object| touched.contains(object) || state.objects[*object].home != Home::Heap);
 
         let ghosts = shared.iter().map(|&object| Value::at(object, 0)).collect();
-        let mut entry = State { frames, ghosts, has_lost_blocks: false, ..state.clone() };
+        let mut entry =
+            State { frames, ghosts, has_lost_blocks: false, counts: None, ..state.clone() };
         entry.keep(&local);
         for object in
             entry.objects.iter_mut().filter(|object| matches!(object.home, Home::Stack(_)))
@@ -143,6 +145,7 @@ impl Explorer<'_> {
         let frame = state.top_mut();
         frame.registers.retain(|&(register, _)| results.contains(&register.into()));
         frame.site.index += 1;
+        state.terms.clear();
         state.compact(self.program.tracks_leaks());
         self.cuts.arrive(state.clone())?;
         end_path()

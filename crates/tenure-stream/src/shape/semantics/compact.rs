@@ -79,7 +79,9 @@ impl State {
                 _ => {}
             }
         }
-        self.compact_symbols();
+        let summaries: Vec<_> =
+            summaries.into_iter().map(|new| (new != usize::MAX).then_some(new)).collect();
+        self.compact_symbols(&summaries);
     }
 }
 

@@ -89,7 +89,10 @@ pub(crate) struct Explorer<'a> {
 
 impl Explorer<'_> {
     /// The cuts are met in an order that depends only on `start` and on what they answer.
-    pub(crate) fn explore(&mut self, start: State) -> Result<(), Obstacle> {
+    pub(crate) fn explore(&mut self, mut start: State) -> Result<(), Obstacle> {
+        if !start.tighten() {
+            return Ok(());
+        }
         let limit = self.findings.steps + MAX_STEPS;
         let (mut pending, mut joined) = (vec![start], FxHashSet::default());
         while let Some(mut state) = pending.pop() {
@@ -182,13 +185,17 @@ impl Explorer<'_> {
         frame.registers.retain(|(register, _)| live.contains(register));
         values.into_iter().for_each(|(register, value)| frame.set(register, value));
         (frame.site.block, frame.site.index) = (target, 0);
+        let is_cut = flow.is_loop_head(target);
+        if is_cut {
+            state.terms.clear();
+        }
         if flow.cfg.predecessors(target).len() > 1 {
             state.compact(self.program.tracks_leaks());
             if !joined.insert(state.clone()) {
                 return end_path();
             }
         }
-        if flow.is_loop_head(target) {
+        if is_cut {
             self.cuts.arrive(state.clone())?;
             return end_path();
         }
@@ -212,10 +219,14 @@ impl Explorer<'_> {
         if !self.program.checks.contains(check) {
             return Ok(());
         }
+        self.doubt(state, check);
+        end_path()
+    }
+
+    pub(super) fn doubt(&mut self, state: &State, check: Check) {
         if self.findings.unproved.iter().all(|(known, _)| *known != check) {
             self.findings.unproved.push((check, self.place(state)));
         }
-        end_path()
     }
 
     pub(super) fn assume(&mut self, text: &str) {

@@ -1,7 +1,9 @@
 //! What is known of integers: a range for each symbol, and the results of past comparisons.
 
+use tenure_ir::{BinaryOp, Cast};
+
 use super::range::{EQUAL, Orders, mirror};
-use super::{Range, State, Value};
+use super::{Atom, Linear, Range, State, Value};
 
 /// A symbol compares with a symbol or a constant in one of these ways.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,7 +13,50 @@ pub(crate) struct Relation {
     pub(crate) orders: Orders,
 }
 
+/// The result of an operation, kept so that computing it again gives the same symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Term {
+    pub(super) operation: Operation,
+    pub(super) operands: [Value; 2],
+    pub(super) result: Value,
+}
+
+/// With the widths of the operands and of the result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Operation {
+    Binary(BinaryOp, u32),
+    Cast(Cast, u32, u32),
+}
+
+/// A symbol that points somewhere from `first` to `slack` bytes further on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Span {
+    pub(super) symbol: Value,
+    pub(super) first: Value,
+    pub(super) slack: i64,
+}
+
 impl State {
+    /// The known result of an operation on integers, or else the one that `compute` makes.
+    pub(super) fn memoize(
+        &mut self,
+        operation: Operation,
+        operands: [Value; 2],
+        compute: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let known =
+            self.terms.iter().find(|term| (term.operation, term.operands) == (operation, operands));
+        known.map(|term| term.result).unwrap_or_else(|| {
+            let result = compute(self);
+            if matches!(result, Value::Symbol(_))
+                && operands.iter().all(|o| !matches!(o, Value::Pointer(..)))
+            {
+                self.terms.push(Term { operation, operands, result });
+            }
+            result
+        })
+    }
+
     /// A new value in a range that is not empty.
     pub(crate) fn fresh(&mut self, range: Range) -> Value {
         range.as_constant().map(Value::Int).unwrap_or_else(|| {
@@ -38,6 +83,16 @@ impl State {
 
     /// The ways in which two integers may compare.
     pub(crate) fn orders(&self, left: Value, right: Value, width: u32) -> Orders {
+        let orders = self.recorded_orders(left, right, width);
+        if self.counts.is_some() {
+            orders & self.orders_by_equations(left, right, width)
+        } else {
+            orders
+        }
+    }
+
+    /// The same without the help of equations.
+    pub(crate) fn recorded_orders(&self, left: Value, right: Value, width: u32) -> Orders {
         if left == right {
             return EQUAL;
         }
@@ -70,13 +125,14 @@ impl State {
             self.narrow(right, b);
         }
         self.narrow(left, a);
-        true
+        self.tighten()
     }
 
     /// Gives a symbol a smaller range that is not empty.
     pub(super) fn narrow(&mut self, value: Value, range: Range) {
         if let Value::Symbol(symbol) = value {
             self.symbols[symbol] = range;
+            self.restate(symbol, value);
             if let Some(bits) = range.as_constant() {
                 self.substitute(value, Value::Int(bits));
             }
@@ -84,6 +140,9 @@ impl State {
     }
 
     fn substitute(&mut self, old: Value, new: Value) {
+        if let Value::Symbol(symbol) = old {
+            self.restate(symbol, new);
+        }
         let mut relations = std::mem::take(&mut self.relations);
         let related = relations.iter_mut().flat_map(|r| [&mut r.left, &mut r.right]);
         self.values_mut()
@@ -109,21 +168,57 @@ impl State {
     }
 
     /// Drops unused symbols and the cells that say nothing, and numbers the rest in order of use.
-    pub(super) fn compact_symbols(&mut self) {
+    ///
+    /// `summaries` has the new index of each summary that is left.
+    pub(super) fn compact_symbols(&mut self, summaries: &[Option<usize>]) {
+        let mut terms = std::mem::take(&mut self.terms);
         let mut uses = vec![0; self.symbols.len()];
         for value in self.values_mut() {
             if let Value::Symbol(symbol) = *value {
                 uses[symbol] += 1;
             }
         }
+        terms.retain(|term| {
+            let is_kept = term.operands.iter().any(|operand| matches!(operand, Value::Symbol(_)))
+                && term
+                    .operands
+                    .iter()
+                    .all(|&o| !matches!(o, Value::Symbol(symbol) if uses[symbol] == 0));
+            for value in term.operands.into_iter().chain([term.result]).filter(|_| is_kept) {
+                if let Value::Symbol(symbol) = value {
+                    uses[symbol] += 1;
+                }
+            }
+            is_kept
+        });
+        self.terms = terms;
+        self.spans.clear();
+        if let Some(counts) = &mut self.counts {
+            counts.equations = counts.equations.translate(|atom| match atom {
+                Atom::Signed(symbol) | Atom::Unsigned(symbol) if uses[symbol] == 0 => None,
+                Atom::Length(summary) => {
+                    summaries[summary].map(|new| Linear::of(Atom::Length(new)))
+                }
+                _ => Some(Linear::of(atom)),
+            });
+        }
+        let is_counted = |symbol| {
+            let mut equations = self.counts.iter().map(|counts| &counts.equations);
+            equations
+                .any(|e| e.mentions(Atom::Signed(symbol)) || e.mentions(Atom::Unsigned(symbol)))
+        };
+        let is_free: Vec<_> = (0..uses.len())
+            .map(|s| uses[s] == 1 && self.symbols[s].is_full() && !is_counted(s))
+            .collect();
         let mut relations = std::mem::take(&mut self.relations);
         relations.retain(|relation| {
             let is_used = |value| !matches!(value, Value::Symbol(symbol) if uses[symbol] == 0);
-            let by_range = || self.orders(relation.left, relation.right, self.width_of(relation));
+            let by_range =
+                || self.recorded_orders(relation.left, relation.right, self.width_of(relation));
             is_used(relation.left) && is_used(relation.right) && by_range() & !relation.orders != 0
         });
         let is_idle = |value| {
-            matches!(value, Value::Symbol(symbol) if uses[symbol] == 1 && self.symbols[symbol].is_full())
+            matches!(value, Value::Symbol(symbol) if is_free[symbol])
                 && relations
                     .iter()
                     .all(|relation| relation.left != value && relation.right != value)
@@ -155,5 +250,12 @@ impl State {
             same
         });
         (self.symbols, self.relations) = (symbols, relations);
+        if let Some(counts) = &mut self.counts {
+            counts.equations = counts.equations.translate(|atom| match atom {
+                Atom::Signed(symbol) => names[symbol].map(Atom::Signed).map(Linear::of),
+                Atom::Unsigned(symbol) => names[symbol].map(Atom::Unsigned).map(Linear::of),
+                _ => Some(Linear::of(atom)),
+            });
+        }
     }
 }

@@ -123,6 +123,9 @@ impl Explorer<'_> {
         let mut sites = state.frames.iter().rev().map(|frame| frame.site);
         let origin = sites.find(|site| module.functions[site.function].origin == Origin::Program);
         let layout = Layout { size, is_exact: most == size.into(), align, origin };
+        if home == Home::Heap {
+            state.count_blocks(1);
+        }
         Ok(Value::at(state.add(home, layout), 0))
     }
 }

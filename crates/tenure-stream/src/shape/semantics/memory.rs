@@ -65,6 +65,25 @@ impl Explorer<'_> {
         self.fail(state, Check::MisalignedAccess)
     }
 
+    /// For an array element of unknown index, checks and gives all the bytes that it may be in.
+    fn spread(
+        &mut self,
+        state: &State,
+        pointer: Value,
+        size: i64,
+        write: bool,
+        align: u64,
+    ) -> Step<Option<(Value, i64)>> {
+        let Some(span) = state.spans.iter().find(|span| span.symbol == pointer) else {
+            return Ok(None);
+        };
+        self.target(state, span.first, span.slack + size, write)?;
+        if align > 1 && self.program.checks.contains(Check::MisalignedAccess) {
+            self.doubt(state, Check::MisalignedAccess);
+        }
+        Ok(Some((span.first, span.slack + size)))
+    }
+
     pub(super) fn load(
         &mut self,
         state: &mut State,
@@ -73,6 +92,9 @@ impl Explorer<'_> {
         align: u64,
     ) -> Step<Value> {
         let (pointer, size) = (self.value(state, pointer)?, i64::from(width.div_ceil(8)));
+        if self.spread(state, pointer, size, false, align)?.is_some() {
+            return Ok(state.fresh(Range::full(width)));
+        }
         self.aligned(state, pointer, size, false, align)?;
         let (object, offset) = self.target(state, pointer, size, false)?;
         if size > 8 {
@@ -98,6 +120,9 @@ impl Explorer<'_> {
     ) -> Step {
         let width = self.width(state, value);
         let (pointer, size) = (self.value(state, pointer)?, i64::from(width.div_ceil(8)));
+        if let Some((first, length)) = self.spread(state, pointer, size, true, align)? {
+            return self.write(state, first, length, |_| None);
+        }
         self.aligned(state, pointer, size, true, align)?;
         let value = self.value(state, value)?;
         let value = resize(state, value, width, 8 * size as u32);
@@ -180,7 +205,7 @@ impl Explorer<'_> {
         match self.value(state, pointer)? {
             Value::NULL => Ok(()),
             Value::Pointer(Base::Object(object), 0) if state.objects[object].is_live_block() => {
-                end(state, object)
+                end(state, object).map(|()| state.count_blocks(-1))
             }
             _ => blocked(ObstacleKind::Suspicion, "what is freed here may not be a live block"),
         }

@@ -6,9 +6,11 @@
 mod arithmetic;
 mod calls;
 mod compact;
+mod counting;
 mod explorer;
 mod facts;
 mod instructions;
+mod linear;
 mod memory;
 mod program;
 mod range;
@@ -18,6 +20,7 @@ mod unfold;
 
 pub(super) use explorer::{Cuts, Explorer, Findings, Obstacle, ObstacleKind};
 pub(super) use facts::Relation;
+pub(super) use linear::{Atom, Equations, Linear};
 pub(super) use program::Program;
 pub(super) use range::Range;
 pub(super) use state::{Base, Cell, Home, Layout, Object, State, Value};

@@ -80,6 +80,10 @@ impl Range {
         self == Self::full(self.width)
     }
 
+    pub(crate) fn has_both_signs(self) -> bool {
+        self.halves.iter().all(Option::is_some)
+    }
+
     pub(super) fn is_empty(self) -> bool {
         self.halves == [None; 2]
     }
@@ -119,13 +123,17 @@ impl Range {
         self.zip(other, |a, b| a.zip(b).map(meet).filter(|(low, high)| low <= high))
     }
 
-    /// The hull, with each bound that moved pushed on to the next of the sorted `stops`.
+    /// The hull, with each bound that moved pushed on to the next of the sorted `stops`. An upper
+    /// bound that leaps is kept, since it does not come from counting and can leap only a few times.
     pub(crate) fn widen(self, other: Self, stops: &[i64]) -> Self {
         let widened = self.zip(self.hull(other), |old, new| {
             let Some((old, (low, high))) = old.zip(new) else { return new };
             let below = stops.iter().rev().copied().find(|&stop| stop <= low).unwrap_or(i64::MIN);
             let above = stops.iter().copied().find(|&stop| stop >= high).unwrap_or(i64::MAX);
-            Some((if low < old.0 { below } else { low }, if high > old.1 { above } else { high }))
+            Some((
+                if low < old.0 { below } else { low },
+                if high > old.1 && high / 2 - 64 < old.1.max(0) { above } else { high },
+            ))
         });
         widened.meet(Self::full(self.width))
     }

@@ -2,6 +2,8 @@
 
 use tenure_ir::{FunctionId, GlobalId, Register, Site};
 
+use super::counting::Counts;
+use super::facts::{Span, Term};
 use super::{Range, Relation, Summary};
 
 /// Sizes and offsets stay below this, so that no sum of them wraps, even in 32 bits.
@@ -85,6 +87,12 @@ pub(crate) struct State {
     pub(crate) summaries: Vec<Summary>,
     pub(crate) symbols: Vec<Range>,
     pub(crate) relations: Vec<Relation>,
+    /// Absent unless the search asks for equations.
+    pub(crate) counts: Option<Counts>,
+    /// Forgotten at each cut.
+    pub(crate) terms: Vec<Term>,
+    /// Forgotten wherever paths join.
+    pub(crate) spans: Vec<Span>,
     /// Whether the heap may have live blocks that the state no longer shows.
     pub(crate) has_lost_blocks: bool,
 }
@@ -220,7 +228,16 @@ impl State {
         let summaries =
             self.summaries.iter_mut().flat_map(|s| s.exits.iter_mut().chain(&mut s.anchors));
         let variables = registers.map(|entry| &mut entry.1).chain(&mut self.ghosts);
-        variables.chain(cells.map(|cell| &mut cell.value)).chain(summaries)
+        let terms = self
+            .terms
+            .iter_mut()
+            .flat_map(|term| term.operands.iter_mut().chain([&mut term.result]));
+        let blocks = self.counts.iter_mut().map(|counts| &mut counts.blocks);
+        variables
+            .chain(cells.map(|cell| &mut cell.value))
+            .chain(summaries)
+            .chain(blocks)
+            .chain(terms)
     }
 
     /// Redirects the pointers whose base `target` gives a new place for.

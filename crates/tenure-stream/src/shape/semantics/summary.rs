@@ -79,6 +79,15 @@ impl Summary {
         self.shapes.values().flat_map(|shape| &shape.fields)
     }
 
+    /// Bounds on the number of nodes. There are no more than the address space has room for.
+    pub(super) fn length_bounds(&self) -> (i128, i128) {
+        let room =
+            |shape: &Shape| i128::from(shape.layout.align).max((shape.layout.size + 1).into());
+        let Some(room) = self.shapes.values().map(room).min() else { return (0, 1 << 64) };
+        let is_single = self.fields().all(|field| field.content.children.is_empty());
+        ((!self.may_be_empty).into(), if is_single { 1 } else { (1 << 64) / room })
+    }
+
     /// Whether each node on the way to an exit points to the one before it.
     pub(super) fn always_points_back(&self) -> bool {
         let only_back = |Field { content, .. }: &Field| {

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::summary::{Abilities, rank};
-use super::{Base, Cell, Field, Home, Label, Mask, Range, State, Summary, Value, members};
+use super::{
+    Atom, Base, Cell, Field, Home, Label, Linear, Mask, Range, State, Summary, Value, members,
+};
 
 /// More cases than this for one node end the proof.
 const MAX_CASES: usize = 4096;
@@ -45,11 +47,7 @@ impl State {
         let summary = &std::mem::take(&mut rest.summaries[id]);
         let (abilities, exits) = (&summary.abilities(), summary.all_exits());
         let mut cases = Vec::new();
-        if summary.may_be_empty {
-            let mut empty = rest.clone();
-            empty.rebase(|other| (other == base).then_some(Value::NULL));
-            cases.push(empty);
-        }
+
         let owner = Value::at(object, cell.offset);
         for &label in &summary.roots {
             let mut state = rest.clone();
@@ -61,6 +59,19 @@ impl State {
         if held != 0 {
             rest.unfold_inner(id, summary, held, &mut cases)?;
         }
+        let length = Linear::of(Atom::Length(id));
+        for case in cases.iter_mut().filter(|case| case.counts.is_some()) {
+            case.equate(
+                length.clone(),
+                Linear::nodes(1, self.summaries.len()..case.summaries.len()),
+            );
+        }
+        if summary.may_be_empty {
+            rest.rebase(|other| (other == base).then_some(Value::NULL));
+            rest.equate(length, Some(Linear::constant(0)));
+            cases.push(rest);
+        }
+        cases.retain_mut(Self::tighten);
         Some(cases)
     }
 
