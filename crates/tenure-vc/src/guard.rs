@@ -1,9 +1,10 @@
 //! Path conditions, kept as a tree so that a join can drop what the branches had in common.
 
+use rustc_hash::FxHashSet;
 use tenure_rewrite::{Term, Terms};
 
 /// A conjunction of conditions, in the order in which a path met them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Guard(u32);
 
 #[derive(Debug)]
@@ -15,7 +16,11 @@ struct Node {
 }
 
 #[derive(Debug)]
-pub(crate) struct Guards(Vec<Node>);
+pub(crate) struct Guards {
+    nodes: Vec<Node>,
+    /// Extensions of a guard in which every execution, if there is any, has already failed a check.
+    void: FxHashSet<(Guard, Term)>,
+}
 
 impl Guard {
     pub(crate) const TRUE: Self = Self(0);
@@ -23,12 +28,8 @@ impl Guard {
 
 impl Guards {
     pub(crate) fn new() -> Self {
-        Self(vec![Node {
-            parent: Guard::TRUE,
-            depth: 0,
-            literal: Term::TRUE,
-            conjunction: Term::TRUE,
-        }])
+        let root = Node { parent: Guard::TRUE, depth: 0, literal: Term::TRUE, conjunction: Term::TRUE };
+        Self { nodes: vec![root], void: FxHashSet::default() }
     }
 
     pub(crate) fn term(&self, guard: Guard) -> Term {
@@ -40,8 +41,21 @@ impl Guards {
             return parent;
         }
         let conjunction = terms.and(self.term(parent), literal);
-        self.0.push(Node { parent, depth: self.node(parent).depth + 1, literal, conjunction });
-        Guard(self.0.len() as u32 - 1)
+        self.nodes.push(Node { parent, depth: self.node(parent).depth + 1, literal, conjunction });
+        Guard(self.nodes.len() as u32 - 1)
+    }
+
+    /// Notes that it does not matter what the executions of `guard` do from here on, so that a join
+    /// may take them in and come back to a shorter guard.
+    pub(crate) fn discard(&mut self, terms: &mut Terms, mut guard: Guard) {
+        while guard != Guard::TRUE {
+            let &Node { parent, literal, .. } = self.node(guard);
+            self.void.insert((parent, literal));
+            if !self.is_only_choice(terms, guard) {
+                return;
+            }
+            guard = parent;
+        }
     }
 
     /// The number of conditions that both start with.
@@ -63,8 +77,13 @@ impl Guards {
         (self.extend(terms, ancestor, either), selector)
     }
 
+    fn is_only_choice(&self, terms: &mut Terms, guard: Guard) -> bool {
+        let &Node { parent, literal, .. } = self.node(guard);
+        !self.void.is_empty() && self.void.contains(&(parent, terms.not(literal)))
+    }
+
     fn node(&self, guard: Guard) -> &Node {
-        &self.0[guard.0 as usize]
+        &self.nodes[guard.0 as usize]
     }
 
     fn ancestor(&self, mut a: Guard, mut b: Guard) -> Guard {
@@ -80,8 +99,10 @@ impl Guards {
         let mut first = Term::TRUE;
         let mut rest = first;
         while guard != ancestor {
-            rest = terms.and(first, rest);
-            first = self.node(guard).literal;
+            if !self.is_only_choice(terms, guard) {
+                rest = terms.and(first, rest);
+                first = self.node(guard).literal;
+            }
             guard = self.node(guard).parent;
         }
         (first, rest)

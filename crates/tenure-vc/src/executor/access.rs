@@ -72,7 +72,7 @@ impl Executor<'_, '_> {
         }
         let loaded = loaded.map(|value| self.decode(value, ty));
         if self.terms.as_bool(access.excused) == Some(false) {
-            return loaded.ok_or(Ended);
+            return loaded.ok_or_else(|| self.discard());
         }
         let substitute = match plane {
             Plane::Data => self.input_if(access.excused, "invalid", ty),

@@ -101,7 +101,11 @@ impl Executor<'_, '_> {
         if callees.len() > 1 {
             // Merging blurs function pointers, and inlining a call that never happens is dear.
             callees.retain(|(state, _)| {
-                !self.oracle.is_impossible(self.terms, self.guards.term(state.guard))
+                let is_dead = self.oracle.is_impossible(self.terms, self.guards.term(state.guard));
+                if is_dead {
+                    self.guards.discard(self.terms, state.guard);
+                }
+                !is_dead
             });
         }
         self.frame.call =

@@ -250,7 +250,7 @@ impl Executor<'_, '_> {
         let advice = unrolling.advance(self.mark(), counted, self.depth);
         let guard = self.guard();
         if advice.ask && self.oracle.is_impossible(self.terms, guard) {
-            return Err(Ended);
+            return Err(self.discard());
         }
         if advice.exhausted || cutoff.is_final {
             return Err(self.abandon(ObligationKind::Cutoff(cutoff), site));

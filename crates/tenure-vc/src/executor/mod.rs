@@ -253,9 +253,15 @@ impl<'e, 'a> Executor<'e, 'a> {
         }
         self.state.guard = self.guards.extend(self.terms, self.state.guard, condition);
         if self.terms.as_bool(self.guard()) == Some(false) {
-            return Err(Ended);
+            return Err(self.discard());
         }
-        self.state.facts.learn(self.terms, condition, true).map_err(|_| Ended)
+        self.state.facts.learn(self.terms, condition, true).map_err(|_| self.discard())
+    }
+
+    /// Ends a path on which every execution, if there is any, has failed a check.
+    fn discard(&mut self) -> Ended {
+        self.guards.discard(self.terms, self.state.guard);
+        Ended
     }
 
     fn is_on(&self, check: Check) -> bool {
@@ -276,9 +282,9 @@ impl<'e, 'a> Executor<'e, 'a> {
         self.note_check(check);
         self.oblige(ObligationKind::Violation(check), fails, self.user_site());
         if decided == Some(true) {
-            return Err(Ended);
+            return Err(self.discard());
         }
-        self.state.facts.learn(self.terms, fails, false).map_err(|_| Ended)
+        self.state.facts.learn(self.terms, fails, false).map_err(|_| self.discard())
     }
 
     fn oblige(&mut self, kind: ObligationKind, condition: Term, site: Site) {

@@ -42,7 +42,7 @@ impl Executor<'_, '_> {
             targets.push(target);
         }
         match &mut targets[..] {
-            [] => return Err(Ended),
+            [] => return Err(self.discard()),
             [only] => only.guard = Term::TRUE,
             _ => {}
         }
