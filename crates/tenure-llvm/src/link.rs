@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::llvm::{Value, ValueKind};
 use crate::load::Unit;
-use crate::{Error, Options, rust};
+use crate::{Error, Options, Origin, rust};
 
 /// CBMC's way to name a `static` function from another file.
 const FILE_LOCAL: &str = "__CPROVER_file_local_";
@@ -52,9 +52,11 @@ impl<'a> Linker<'a> {
         self.units.iter().filter(|unit| !unit.origin.is_library())
     }
 
-    /// Whether the program's own code refers to a symbol.
+    /// Whether anything but the models refers to a symbol.
     pub(crate) fn is_mentioned(&self, name: &str) -> bool {
-        self.program_units().any(|unit| unit.module.symbol(name.as_bytes()).is_some())
+        self.units.iter().any(|unit| {
+            unit.origin != Origin::Models && unit.module.symbol(name.as_bytes()).is_some()
+        })
     }
 
     /// What a mention of a function, variable or alias stands for. The result may be an alias.

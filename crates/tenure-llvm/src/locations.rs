@@ -78,6 +78,10 @@ impl<'a> Locations<'a> {
         location.is_some_and(|id| !self.files[self.table[id].file].is_library)
     }
 
+    pub(crate) fn is_declared_by_user(&mut self, variable: DebugNode) -> bool {
+        self.file_of(variable).is_some_and(|file| !self.files[file].is_library)
+    }
+
     fn file_of(&mut self, scope: DebugNode) -> Option<FileId> {
         if let Some(&known) = self.scope_files.get(&scope) {
             return known;

@@ -248,6 +248,10 @@ impl<'a> Program<'a> {
     fn add_global(&mut self, variable: Value) -> GlobalId {
         let (ty, layout) = (variable.content_type(), variable.module().layout());
         let name = variable.name();
+        // rustc names each literal after a hash of its contents.
+        let is_literal =
+            variable.is_local() && name.strip_prefix("alloc_").is_some_and(|hash| hash.len() == 32);
+        let name = if is_literal { "literal".into() } else { name };
         let symbol = self.fresh_symbol(&rust::demangle(&name).unwrap_or(name.into_owned()));
         let align = if variable.alignment() == 0 { layout.align(ty) } else { variable.alignment() };
         let mut global = Global::new(symbol, layout.size(ty), align.into());

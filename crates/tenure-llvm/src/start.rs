@@ -119,10 +119,12 @@ fn arguments(emit: &mut Emitter<'_>, entry: Value, translated: &Function) -> Low
         return Ok(command_line(emit, width, translated));
     }
     let layout = entry.module().layout();
+    let hidden = usize::from(entry.parameter_has_attribute(0, "sret"));
     let described = entry
         .subprogram()
         .map(|subprogram| subprogram.signature())
-        .filter(|types| types.len() == kinds.len() + 1);
+        .filter(|types| types.len() + hidden == kinds.len() + 1);
+    let is_rust = rust::demangle(&entry.name()).is_some();
     let mut arguments = Vec::new();
     for (index, parameter) in entry.parameters().enumerate() {
         let name = translated
@@ -144,10 +146,20 @@ fn arguments(emit: &mut Emitter<'_>, entry: Value, translated: &Function) -> Low
                 "the entry point's pointer parameter `{name}`: write a harness that gives it an object"
             ));
         }
-        let format = described.as_ref().and_then(|types| shapes::value_format(types[index + 1]?));
+        let format =
+            described.as_ref().and_then(|types| shapes::value_format(types[index + 1 - hidden]?));
+        if is_rust && format.is_none() {
+            return unsupported(format!(
+                "the entry point's parameter `{name}`, which is not a scalar: write a proof that uses `any`"
+            ));
+        }
         for leaf in leaves(parameter.ty(), layout)? {
             let format = format.unwrap_or(shapes::default_format(leaf.source));
-            arguments.push(emit.nondet(Source::Input(format), &name, leaf.ty));
+            let value = emit.nondet(Source::Input(format), &name, leaf.ty);
+            if is_rust && format == ValueFormat::Char {
+                rust::assume_character(emit, value);
+            }
+            arguments.push(value);
         }
     }
 

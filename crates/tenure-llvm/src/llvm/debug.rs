@@ -200,6 +200,14 @@ impl DebugNode {
         }
     }
 
+    /// The blocks from a local scope outwards, without the function's own.
+    pub(crate) fn lexical_blocks(self) -> Vec<Self> {
+        let scopes = std::iter::successors(Some(self), |scope| scope.operand(1)).take(CHAIN_LIMIT);
+        let is_block =
+            |scope: &Self| matches!(scope.kind(), LLVMMetadataKind::LLVMDILexicalBlockMetadataKind);
+        scopes.take_while(|scope| !scope.is_subprogram()).filter(is_block).collect()
+    }
+
     /// The subprogram around a local scope.
     pub(crate) fn enclosing_subprogram(self) -> Option<Self> {
         std::iter::successors(Some(self), |scope| scope.operand(1))

@@ -474,6 +474,10 @@ impl Block {
         list(self.0, LLVMGetPreviousBasicBlock).count() as u64
     }
 
+    pub(crate) fn name(self) -> Cow<'static, str> {
+        Value(unsafe { LLVMBasicBlockAsValue(self.0) }).name()
+    }
+
     pub(crate) fn terminator(self) -> Value {
         Value(unsafe { LLVMGetBasicBlockTerminator(self.0) })
     }

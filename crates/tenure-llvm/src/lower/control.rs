@@ -8,7 +8,7 @@ use crate::error::{Lowered, unsupported};
 use crate::llvm::{Block, Opcode, TypeKind, Value};
 
 /// The blocks that control can go to. Nothing is ever thrown, so an `invoke` only returns.
-fn successors(block: Block) -> Vec<Block> {
+pub(super) fn successors(block: Block) -> Vec<Block> {
     let terminator = block.terminator();
     let count = if terminator.is(Opcode::LLVMInvoke) { 1 } else { usize::MAX };
     terminator.successors().take(count).collect()

@@ -15,7 +15,7 @@ impl Lowering<'_, '_, '_> {
         let name: smallvec::SmallVec<[&str; 8]> = name.split('.').collect();
         let argument = |lowering: &mut Self, index| lowering.scalar(call.operand(index));
         match name[..] {
-            ["dbg", "declare"] => self.declare(call),
+            ["dbg", "declare"] => self.declare(call)?,
             ["dbg", "value"] => self.debug_value(call),
             [
                 "dbg" | "va_end" | "prefetch" | "donothing" | "sideeffect" | "debugtrap" | "var"

@@ -10,6 +10,7 @@ mod poison;
 mod primitives;
 mod rust_inputs;
 mod rust_runtime;
+mod scopes;
 mod traps;
 mod varargs;
 mod variables;
@@ -44,6 +45,7 @@ struct Lowering<'p, 'a, 'f> {
     /// The variables that only say where control goes next.
     selectors: FxHashSet<Register>,
     variables: variables::Variables,
+    transitions: scopes::Transitions,
     poison: poison::Poison,
     /// The pointer to the extra arguments of a variadic function.
     extra_arguments: Option<Operand>,
@@ -79,6 +81,7 @@ pub(crate) fn lower(program: &mut Program<'_>, source: Value, name: String) -> F
         phis: FxHashMap::default(),
         selectors: FxHashSet::default(),
         variables: variables::Variables::default(),
+        transitions: scopes::Transitions::default(),
         poison: poison::Poison::default(),
         extra_arguments: None,
         successor: None,
@@ -162,6 +165,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn instruction(&mut self, instruction: Value) {
+        self.cross_scopes(instruction);
         self.check_poisoned_operands(instruction);
         let outcome = self.check_arithmetic(instruction).and_then(|()| self.compute(instruction));
         let values = outcome.and_then(|values| {
@@ -219,6 +223,11 @@ impl Lowering<'_, '_, '_> {
     /// Whether the function comes from a file that an optimiser may have worked on.
     fn is_optimised(&self) -> bool {
         self.origin == Origin::Foreign && !self.source.has_attribute("optnone")
+    }
+
+    /// Whether the function is as clang wrote it, with the source's scopes intact.
+    fn is_plain_c(&self) -> bool {
+        matches!(self.origin, Origin::Clang | Origin::Foreign) && !self.is_optimised()
     }
 
     fn leaves(&self, ty: llvm::Type) -> Lowered<Leaves> {

@@ -57,6 +57,12 @@ fn is_division(value: Value) -> bool {
     )
 }
 
+/// Whether clang has checked a division. It does not for vectors and complex numbers.
+fn follows_trap(division: Value) -> bool {
+    let block = division.block();
+    block.instructions().next() == Some(division) && block.name().starts_with("cont")
+}
+
 fn rearranges(value: Value) -> bool {
     use Opcode::*;
     matches!(
@@ -150,7 +156,9 @@ fn is_lowest(emit: &mut Emitter<'_>, value: Operand) -> Operand {
 impl Lowering<'_, '_, '_> {
     fn checks(&self, instruction: Value, fault: Fault) -> bool {
         let is_wanted = self.origin == Origin::Rustc
-            || (self.origin == Origin::Foreign && fault != Fault::UncheckedWrap);
+            || (self.origin == Origin::Foreign && fault != Fault::UncheckedWrap)
+            // clang's sanitizers leave vectors alone.
+            || (self.origin == Origin::Clang && matches!(instruction.ty().kind(), TypeKind::Vector(..)));
         is_wanted && can_have(instruction, fault)
     }
 
@@ -231,10 +239,11 @@ impl Lowering<'_, '_, '_> {
 
     /// Emits the checks that are due at the instruction itself.
     pub(super) fn check_arithmetic(&mut self, instruction: Value) -> Lowered<()> {
-        if !matches!(self.origin, Origin::Foreign | Origin::Rustc) {
+        if self.origin.is_library() {
             return Ok(());
         }
-        if is_division(instruction) {
+        if is_division(instruction) && !(self.origin == Origin::Clang && follows_trap(instruction))
+        {
             return self.check_division(instruction);
         }
         // An oversized count also loses bits, and is the better explanation.

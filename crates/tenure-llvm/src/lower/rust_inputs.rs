@@ -3,7 +3,7 @@
 //! `T` has no trait to say which of its values are valid, so they are read off its debug information.
 
 use smallvec::smallvec;
-use tenure_ir::{BinaryOp, Comparison, Op, Operand, Region, Source, Terminator, Type, ValueFormat};
+use tenure_ir::{Op, Operand, Region, Source, Terminator, Type, ValueFormat};
 
 use super::Lowering;
 use crate::error::{Lowered, unsupported};
@@ -77,15 +77,7 @@ impl Lowering<'_, '_, '_> {
         let width = if format == ValueFormat::Bool { 1 } else { ty.size() as u32 };
         let value = self.emit.nondet(Source::Input(format), NAME, Type::Int(width));
         if format == ValueFormat::Char {
-            // This moves the surrogates to the bottom of the range, and then out of it.
-            let moved = self.emit.binary(BinaryOp::Xor, value, Operand::int(width, 0xD800));
-            let moved = self.emit.binary(BinaryOp::Sub, moved, Operand::int(width, 0x800));
-            let is_valid = self.emit.compare(
-                Comparison::UnsignedLess,
-                moved,
-                Operand::int(width, 0x11_0000 - 0x800),
-            );
-            self.emit.assume(is_valid);
+            rust::assume_character(&mut self.emit, value);
         }
         value
     }

@@ -26,7 +26,7 @@ enum Storage {
 #[derive(Clone)]
 struct Described {
     name: Box<str>,
-    /// Only a scalar has one.
+    /// Only a scalar of the user's own has one.
     format: Option<ValueFormat>,
     ty: Option<DebugNode>,
 }
@@ -65,22 +65,19 @@ fn is_artificial(name: &str) -> bool {
     name.starts_with("__vla_expr")
 }
 
-fn describe(variable: DebugNode) -> Option<Described> {
-    let name = variable.name().filter(|name| !is_artificial(name))?;
-    let ty = variable.base_type();
-    Some(Described { name: name.into(), format: ty.and_then(shapes::value_format), ty })
-}
-
 impl Lowering<'_, '_, '_> {
     pub(super) fn find_variables(&mut self, order: &[Block]) {
         let (mut allocas, mut saves) = (Vec::new(), Vec::new());
+        let mut declarations = FxHashMap::default();
         for instruction in order.iter().flat_map(|block| block.instructions()) {
             match instruction.called_name().as_deref() {
                 None if instruction.is(Opcode::LLVMAlloca) => allocas.push(instruction),
                 Some("llvm.dbg.declare")
                     if let Some((place, variable)) = instruction.debug_binding() =>
                 {
-                    self.variables.described.entry(place).or_insert_with(|| describe(variable));
+                    declarations.insert(place, instruction);
+                    let described = self.describe(variable);
+                    self.variables.described.entry(place).or_insert(described);
                     if self.origin != Origin::Rustc {
                         variable
                             .base_type()
@@ -95,6 +92,7 @@ impl Lowering<'_, '_, '_> {
                 _ => {}
             }
         }
+        let mut unmarked = Vec::new();
         for alloca in allocas {
             if let Some(storage) = self.choose_storage(alloca) {
                 self.variables.storage.insert(alloca, storage);
@@ -106,8 +104,24 @@ impl Lowering<'_, '_, '_> {
                         self.emit.function().add_register(Type::Pointer, None),
                     ));
                 }
+            } else if !self.variables.with_lifetime.contains(&alloca) {
+                unmarked.push((alloca, declarations.get(&alloca).copied()));
             }
         }
+        if self.is_plain_c() {
+            self.infer_lifetimes(order, &unmarked);
+        }
+    }
+
+    fn describe(&mut self, variable: DebugNode) -> Option<Described> {
+        let name = variable.name().filter(|name| !is_artificial(name))?;
+        let ty = variable.base_type();
+        let is_shown = self.program.locations.is_declared_by_user(variable);
+        Some(Described {
+            name: name.into(),
+            format: ty.and_then(shapes::value_format).filter(|_| is_shown),
+            ty,
+        })
     }
 
     fn choose_storage(&mut self, alloca: Value) -> Option<Storage> {
@@ -118,7 +132,9 @@ impl Lowering<'_, '_, '_> {
                 && self.leaves(ty).is_ok_and(|leaves| leaves.len() <= PROMOTION_LIMIT)
         };
         if let Some(ty) = access_type(alloca).filter(fits) {
-            let registers = self.registers(ty, name.as_deref()).ok()?;
+            // A library's name for a value would hide the user's.
+            let is_library = self.source_is_library();
+            let registers = self.registers(ty, name.as_deref().filter(|_| !is_library)).ok()?;
             if alloca.name().starts_with("cleanup.dest.slot") {
                 self.selectors.extend(&registers);
             }
@@ -128,6 +144,11 @@ impl Lowering<'_, '_, '_> {
         let is_unoptimised = matches!(self.origin, Origin::Clang | Origin::Rustc | Origin::Models);
         (is_unoptimised && self.variables.with_lifetime.contains(&alloca))
             .then(|| Storage::Fresh(self.emit.function().add_register(Type::Pointer, None)))
+    }
+
+    fn source_is_library(&mut self) -> bool {
+        let location = self.emit.function().location;
+        location.is_some() && !self.program.locations.is_user_code(location)
     }
 
     fn name_of(&self, alloca: Value) -> Option<Box<str>> {
@@ -220,6 +241,10 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
+    pub(super) fn is_in_registers(&self, place: Value) -> bool {
+        matches!(self.variables.storage.get(&place), Some(Storage::Registers(_)))
+    }
+
     pub(super) fn address_of_variable(&mut self, value: Value) -> Option<Operand> {
         match self.variables.storage.get(&value)? {
             Storage::Fresh(current) => Some(self.emit.read(*current)),
@@ -247,13 +272,9 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn description(&mut self, place: Value) -> Option<Described> {
-        if place.kind() == ValueKind::Variable {
-            return self
-                .variables
-                .described
-                .entry(place)
-                .or_insert_with(|| describe(place.debug_variable()?))
-                .clone();
+        if place.kind() == ValueKind::Variable && !self.variables.described.contains_key(&place) {
+            let described = place.debug_variable().and_then(|variable| self.describe(variable));
+            self.variables.described.insert(place, described);
         }
         self.variables.described.get(&place)?.clone()
     }
@@ -284,7 +305,7 @@ impl Lowering<'_, '_, '_> {
     /// `llvm.dbg.value`
     pub(super) fn debug_value(&mut self, call: Value) {
         if let Some((value, variable)) = call.debug_binding()
-            && let Some(described) = describe(variable)
+            && let Some(described) = self.describe(variable)
             && let Some(values) = self.values.get(&value).cloned()
             && self.is_defined_before(value, call)
         {
@@ -299,15 +320,16 @@ impl Lowering<'_, '_, '_> {
 
     /// `llvm.dbg.declare`. clang leaves out the lifetime of a variable that follows a label, but its
     /// value still becomes indeterminate each time that the declaration is reached.
-    pub(super) fn declare(&mut self, call: Value) {
+    pub(super) fn declare(&mut self, call: Value) -> Lowered<()> {
         if let Some((place, _)) = call.debug_binding()
-            && self.origin == Origin::Clang
+            && self.is_plain_c()
             && place.is(Opcode::LLVMAlloca)
             && place.block() != call.block()
             && !self.variables.with_lifetime.contains(&place)
         {
-            self.forget(place);
+            self.start_lifetime(place)?;
         }
+        Ok(())
     }
 
     pub(super) fn start_lifetime(&mut self, place: Value) -> Lowered<()> {
@@ -332,7 +354,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     pub(super) fn end_lifetime(&mut self, place: Value) -> Lowered<()> {
-        if !matches!(self.variables.storage.get(&place), Some(Storage::Registers(_))) {
+        if !self.is_in_registers(place) {
             let pointer = self.scalar(place)?;
             self.emit.effect(Op::EndScope(pointer));
         }

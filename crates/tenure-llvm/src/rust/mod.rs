@@ -3,6 +3,9 @@
 mod panics;
 mod text;
 
+use tenure_ir::{BinaryOp, Comparison, Operand};
+
+use crate::emit::Emitter;
 pub(crate) use panics::panic_message;
 pub(crate) use text::downgrade;
 
@@ -22,6 +25,16 @@ pub(crate) fn demangle(symbol: &str) -> Option<String> {
         return None;
     }
     Some(format!("{:#}", rustc_demangle::try_demangle(symbol).ok()?))
+}
+
+/// Assumes that a 32-bit integer is a `char`.
+pub(crate) fn assume_character(emit: &mut Emitter<'_>, code: Operand) {
+    // This moves the surrogates to the bottom of the range, and then out of it.
+    let moved = emit.binary(BinaryOp::Xor, code, Operand::int(32, 0xD800));
+    let moved = emit.binary(BinaryOp::Sub, moved, Operand::int(32, 0x800));
+    let is_valid =
+        emit.compare(Comparison::UnsignedLess, moved, Operand::int(32, 0x11_0000 - 0x800));
+    emit.assume(is_valid);
 }
 
 /// Whether `name` is the whole path, or its last segments.

@@ -97,6 +97,8 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
         ));
         translation = tenure_llvm::translate(&inputs, &options).map_err(unreadable(&rustc))?;
     }
+    // Rust's allocation does not fail, even if its allocator is built on `malloc`.
+    translation.module.never_fail_allocation();
     Ok(Program {
         code: Code::Ir(translation.module),
         assumptions: translation.assumptions,

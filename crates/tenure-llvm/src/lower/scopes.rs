@@ -1,0 +1,142 @@
+//! Lifetimes from debug information, for the variables that clang gives no markers.
+//!
+//! Those are compound literals, variables that follow a label or that a jump passes, and all
+//! variables of a plain `-O0` build. Each ends before the first access from outside its block.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tenure_ir::Op;
+
+use super::{Lowering, control};
+use crate::llvm::{Block, DebugNode, Opcode, Value};
+
+/// The most pairs of a variable and an access that one function may have. It bounds the time taken.
+const WORK_LIMIT: usize = 1 << 26;
+
+/// For some instructions, the variables that begin (true) or end (false) just before them.
+pub(super) type Transitions = FxHashMap<Value, Vec<(Value, bool)>>;
+
+/// Whether some path leaves a variable alive, and whether some path leaves it ended.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct State {
+    may_live: bool,
+    may_have_ended: bool,
+}
+
+/// The blocks around an instruction of the function itself, innermost first.
+fn scopes_around(instruction: Value) -> Option<Vec<DebugNode>> {
+    let location = instruction
+        .debug_location()
+        .filter(|location| location.line() != 0 && location.inlined_at().is_none())?;
+    Some(location.scope()?.lexical_blocks())
+}
+
+/// Whether an instruction could reach a variable, and has a scope that can be trusted. The call of
+/// a `cleanup` attribute is placed outside the block whose variables it still needs.
+fn is_access(instruction: Value) -> bool {
+    let is_cleanup =
+        || instruction.arguments().len() == 1 && instruction.operand(0).is(Opcode::LLVMAlloca);
+    match instruction.opcode() {
+        Some(
+            Opcode::LLVMLoad
+            | Opcode::LLVMStore
+            | Opcode::LLVMAtomicRMW
+            | Opcode::LLVMAtomicCmpXchg,
+        ) => true,
+        Some(Opcode::LLVMCall) if instruction.calls("llvm.") => {
+            instruction.calls("llvm.mem") || instruction.calls("llvm.dbg.declare")
+        }
+        Some(Opcode::LLVMCall) => !is_cleanup(),
+        _ => false,
+    }
+}
+
+impl Lowering<'_, '_, '_> {
+    /// `unmarked` has each variable without markers, with its `llvm.dbg.declare` if it has one.
+    pub(super) fn infer_lifetimes(&mut self, order: &[Block], unmarked: &[(Value, Option<Value>)]) {
+        let block_of = |&(variable, declaration): &(Value, Option<Value>)| {
+            let around = match declaration {
+                Some(declaration) => scopes_around(declaration)?,
+                None if variable.name().starts_with(".compoundliteral") => {
+                    variable.users().filter_map(scopes_around).min_by_key(Vec::len)?
+                }
+                None => return None,
+            };
+            Some((variable, *around.first()?))
+        };
+        let scoped: Vec<_> = unmarked.iter().filter_map(block_of).collect();
+        if scoped.is_empty() {
+            return;
+        }
+        let accesses = |block: &Block| {
+            block
+                .instructions()
+                .filter(|&step| is_access(step))
+                .filter_map(|step| Some((step, scopes_around(step)?)))
+                .collect()
+        };
+        let accesses: Vec<Vec<_>> = order.iter().map(accesses).collect();
+        if scoped.len() * accesses.iter().map(Vec::len).sum::<usize>() > WORK_LIMIT {
+            let note = format!("the variables of `{}` live until it returns", self.source.name());
+            return self.emit.effect(Op::ListAssumption(note.into()));
+        }
+        let positions: FxHashMap<_, _> = order.iter().copied().zip(0..).collect();
+        let successors: Vec<Vec<usize>> = order
+            .iter()
+            .map(|&block| control::successors(block).iter().map(|next| positions[next]).collect())
+            .collect();
+        let steps = accesses.iter().flatten().map(|&(step, _)| step);
+        let touches_register: FxHashSet<_> = steps
+            .filter(|step| step.operands().any(|operand| self.is_in_registers(operand)))
+            .collect();
+        for (variable, scope) in scoped {
+            let leave = |around: &[DebugNode]| State {
+                may_live: around.contains(&scope),
+                may_have_ended: !around.contains(&scope),
+            };
+            // What only touches a register can start a variable's life, but need not end it.
+            let counts = |(step, around): &&(Value, Vec<DebugNode>)| {
+                around.contains(&scope) || !touches_register.contains(step)
+            };
+            let mut entering = vec![State::default(); order.len()];
+            let mut pending: Vec<_> = (0..order.len()).rev().collect();
+            while let Some(block) = pending.pop() {
+                let leaving = accesses[block]
+                    .iter()
+                    .rfind(counts)
+                    .map_or(entering[block], |(_, around)| leave(around));
+                for &next in &successors[block] {
+                    let before = entering[next];
+                    entering[next].may_live |= leaving.may_live;
+                    entering[next].may_have_ended |= leaving.may_have_ended;
+                    pending.extend((entering[next] != before).then_some(next));
+                }
+            }
+            for (mut state, accesses) in entering.into_iter().zip(&accesses) {
+                for (access, around) in accesses.iter().filter(counts) {
+                    let next = leave(around);
+                    if (next.may_live && state.may_have_ended)
+                        || (next.may_have_ended && state.may_live)
+                    {
+                        self.transitions
+                            .entry(*access)
+                            .or_default()
+                            .push((variable, next.may_live));
+                    }
+                    state = next;
+                }
+            }
+        }
+    }
+
+    pub(super) fn cross_scopes(&mut self, instruction: Value) {
+        for (variable, begins) in self.transitions.remove(&instruction).unwrap_or_default() {
+            if let Some(&[pointer]) = self.values.get(&variable).map(|values| &values[..]) {
+                self.emit.effect(if begins {
+                    Op::BeginScope(pointer)
+                } else {
+                    Op::EndScope(pointer)
+                });
+            }
+        }
+    }
+}
