@@ -63,12 +63,13 @@ impl Proof {
         self.entry.as_deref().unwrap_or("main")
     }
 
-    fn apply(&mut self, layer: Settings) -> Result<()> {
+    fn apply(&mut self, mut layer: Settings) -> Result<()> {
         fn set<T>(field: &mut T, value: Option<T>) {
             if let Some(value) = value {
                 *field = value;
             }
         }
+        layer.take_sources_from_flags();
         if let Some(path) = &layer.property {
             let property = Property::read(path)?;
             self.checks = property.checks();

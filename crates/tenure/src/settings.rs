@@ -2,7 +2,7 @@
 //! option, and stored files depend on both.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -103,6 +103,18 @@ pub(crate) struct Settings {
     /// The memory for each proof [default: half of the machine's]
     #[arg(long, value_name = "MIB", help_heading = SEARCH)]
     pub(crate) memory_limit: Option<std::num::NonZeroU32>,
+}
+
+impl Settings {
+    /// In `tenure verify -- -odd.c`, the `--` only says that a name with a dash is a file's.
+    pub(crate) fn take_sources_from_flags(&mut self) {
+        if self.sources.is_empty() {
+            let is_source = |word: &&String| Path::new(word).is_file();
+            let count = self.flags.iter().take_while(is_source).count();
+            self.sources =
+                self.flags.drain(..count).map(|name| Path::new(".").join(name)).collect();
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]

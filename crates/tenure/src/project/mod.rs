@@ -34,6 +34,7 @@ pub(crate) enum Plan {
 }
 
 pub(crate) fn plan(mut command_line: Settings, selection: &Selection) -> Result<Plan> {
+    command_line.take_sources_from_flags();
     let is_task = |path: &PathBuf| matches!(files::extension(path).as_str(), "yml" | "yaml");
     let mut proofs = match command_line.sources.as_slice() {
         [] if command_line.compile_commands.is_some() => vec![Proof::from_layers([&command_line])?],

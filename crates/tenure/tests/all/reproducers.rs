@@ -24,10 +24,10 @@ fn symptoms(check: &str) -> &'static [&'static str] {
 fn run_natively(reproducer: &Path, check: &str) -> Result<(), String> {
     let text = std::fs::read_to_string(reproducer).map_err(|_| "no reproducer was written")?;
     let command = text.lines().find_map(|line| line.strip_prefix("//   ")).unwrap();
-    let mut shell = Command::new("bash");
+    let mut shell = Command::new("timeout");
     // Symbolising a report takes longer than all the rest.
     shell
-        .args(["-c", command])
+        .args(["120", "bash", "-c", command])
         .envs(["ASAN_OPTIONS", "MSAN_OPTIONS"].map(|name| (name, "symbolize=0")));
     let run = Output::of(&mut shell);
     let printed = run.stdout + &run.stderr;

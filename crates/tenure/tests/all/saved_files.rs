@@ -59,6 +59,12 @@ fn encodings_and_names_change_nothing() {
 }
 
 #[test]
+fn a_name_with_a_dash_can_follow_two_dashes() {
+    let folder = folder(&[("-null.c", C)]);
+    tenure(folder.path(), &["verify", "--", "-null.c", "-DX"]).expect(1, "-null.c:4");
+}
+
+#[test]
 fn no_escape_sequence_of_the_input_reaches_the_terminal() {
     let name = "a\x1b[2J\u{9b}\u{202e}.c";
     let source =
