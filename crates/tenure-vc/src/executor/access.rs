@@ -114,7 +114,10 @@ impl Executor<'_, '_> {
         let users = self.users_of(&access, plane, Term::FALSE);
         self.write_through(&users, Some(value))?;
         self.update(&access, plane, |executor, contents, landing| {
-            Ok(executor.encoder.memory.write(executor.terms, contents, landing.offset, value))
+            let renamed = executor.write_back(contents, landing.offset, value);
+            let memory = &mut executor.encoder.memory;
+            Ok(renamed
+                .unwrap_or_else(|| memory.write(executor.terms, contents, landing.offset, value)))
         })
     }
 

@@ -22,7 +22,7 @@ use tenure_rewrite::{Sort, Term, Terms};
 
 use self::call::Frame;
 use self::object::{Contents, Object};
-use self::ownership::{Registries, Stacks};
+use self::ownership::{Ownership, Stacks};
 use crate::facts::Facts;
 use crate::guard::{Guard, Guards};
 use crate::object_id::ObjectId;
@@ -69,7 +69,7 @@ pub(crate) struct Executor<'e, 'a> {
     activations: Vec<Vec<usize>>,
     objects: FxHashMap<ObjectId, Object>,
     allocations: u32,
-    registries: Registries,
+    ownership: Ownership,
     applications: FxHashMap<&'a str, Vec<instruction::Application>>,
     /// For each site, one bit for each check met there.
     checks_met: FxHashMap<Site, u64>,
@@ -117,7 +117,7 @@ impl<'e, 'a> Executor<'e, 'a> {
                 .collect(),
             objects: FxHashMap::default(),
             allocations: 0,
-            registries: Registries::default(),
+            ownership: Ownership::default(),
             applications: FxHashMap::default(),
             checks_met: FxHashMap::default(),
             assumptions_listed: FxHashSet::default(),

@@ -27,6 +27,7 @@ impl Writer<'_> {
             20..=25 if nests => self.borrow(),
             26 | 27 => self.summary(),
             28 if nests => self.borrow_from_memory(),
+            31 => self.borrow_from_table(),
             29 if nests => self.unique(),
             30 if self.rarely(3) => self.stray_annotation(),
             _ => self.store_then_load(),
@@ -311,6 +312,33 @@ impl Writer<'_> {
         self.with(variable, &borrower);
         self.line(format!("die {}", self.variables[variable]));
         self.variables[variable] = self.define("ptr", format!("load {slot}"));
+    }
+
+    /// Keeps all the pointers in a table, and borrows some at indices that depend on the inputs.
+    fn borrow_from_table(&mut self) {
+        let (table, word) = (self.define("ptr", "alloca 32"), self.word.clone());
+        let owners = self.variables[INTEGERS.len()..].to_vec();
+        for (index, owner) in owners.iter().enumerate() {
+            self.line(format!("store {owner}, {table} + {}", index * 8));
+        }
+        for _ in 0..=self.below(3) {
+            let index = self.integer(&word);
+            let index = self.define(&word, format!("urem {index}, {POINTERS}"));
+            let slot = self.define("ptr", format!("ptradd {table} [{index} * 8]"));
+            let borrower = self.define("ptr", format!("mut_mkbor_mem2reg {slot}"));
+            let value = self.integer("i32");
+            self.line(format!("store {value}, {borrower}"));
+            self.define("ptr", format!("set_cache {borrower}, {value}"));
+            if !self.rarely(6) {
+                self.line(format!("die {borrower}"));
+            }
+        }
+        for index in 0..POINTERS {
+            if !self.rarely(8) {
+                self.variables[INTEGERS.len() + index] =
+                    self.define("ptr", format!("load {table} + {}", index * 8));
+            }
+        }
     }
 
     fn unique(&mut self) {

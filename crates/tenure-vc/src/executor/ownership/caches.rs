@@ -1,7 +1,7 @@
 //! Answers reads from the caches of pointers, so that the stores behind them stay out of the formula.
 //!
-//! Every write drops the cells that it may change, whoever holds them. So a cell is right even in
-//! a program that breaks the discipline.
+//! A write drops the cells that it may change, except those of pointers that it would end. So a
+//! borrow keeps its cache across writes that may hit the same object, and the check rules those out.
 
 use tenure_rewrite::{Sort, Term, Terms};
 
@@ -36,15 +36,13 @@ impl Executor<'_, '_> {
         }
         self.act(users, Action::Write)?;
         let sort = value.map(|value| self.terms.sort(value));
-        for &User { object, offset, .. } in users {
-            self.change_stack(object, |stack, terms, _| {
-                stack.cells.retain(|cell| match (cell.key, sort) {
-                    (Key::Summary, _) => true,
-                    (Key::Data(other, other_sort), Some(sort)) => {
-                        are_apart(terms, (offset, sort), (other, other_sort))
-                    }
-                    (Key::Data(..), None) => false,
-                });
+        for &user in users {
+            self.invalidate(user, |terms, key| match (key, sort) {
+                (Key::Summary, _) => false,
+                (Key::Data(other, other_sort), Some(sort)) => {
+                    !are_apart(terms, (user.offset, sort), (other, other_sort))
+                }
+                (Key::Data(..), None) => true,
             });
         }
         if let Some((value, sort)) = value.zip(sort) {
@@ -53,6 +51,18 @@ impl Executor<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Drops the cells whose keys a write by `writer` `changes`.
+    pub(super) fn invalidate(&mut self, writer: User, changes: impl Fn(&mut Terms, Key) -> bool) {
+        let position = self.position(writer);
+        self.change_stack(writer.object, |stack, terms, registry| {
+            let witnesses = registry.witnesses(position);
+            stack.cells.retain(|cell| {
+                let is_witness = witnesses.as_ref().is_none_or(|all| all.contains(&cell.position));
+                !(is_witness && changes(terms, cell.key))
+            });
+        });
     }
 
     /// What `user`, one of `users`, has cached of the data that it points to.
@@ -106,7 +116,7 @@ impl Executor<'_, '_> {
         let position = self.position(user);
         let alike =
             users.iter().filter(|other| (other.object, other.offset) == (user.object, user.offset));
-        let positions = &self.registries.0[&user.object].positions;
+        let positions = &self.ownership.registries[&user.object].positions;
         let alike = alike.filter(|other| positions[other.tag.index()] == position);
         self.terms.any(alike.map(|other| other.guard))
     }

@@ -97,7 +97,8 @@ impl Executor<'_, '_> {
         let Some(stack) = self.state.stacks.get(user.object.key()).cloned() else {
             return if user.tag == Tag::PLAIN { Term::FALSE } else { user.guard };
         };
-        let (position, slots) = (self.position(user), &self.registries.0[&user.object].slots);
+        let (position, slots) =
+            (self.position(user), &self.ownership.registries[&user.object].slots);
         let blocks = |above: &&Holder| {
             above.position > position && action.is_blocked_by(slots[above.position].rights)
         };
@@ -109,22 +110,22 @@ impl Executor<'_, '_> {
     }
 
     pub(super) fn position(&mut self, user: User) -> Position {
-        self.registries.0.entry(user.object).or_default().positions[user.tag.index()]
+        self.ownership.registries.entry(user.object).or_default().positions[user.tag.index()]
     }
 
     pub(super) fn slot(&mut self, user: User) -> &Slot {
         let position = self.position(user);
-        &self.registries.0[&user.object].slots[position]
+        &self.ownership.registries[&user.object].slots[position]
     }
 
     pub(super) fn new_slot(&mut self, object: ObjectId, slot: Slot) -> Position {
-        let slots = &mut self.registries.0.entry(object).or_default().slots;
+        let slots = &mut self.ownership.registries.entry(object).or_default().slots;
         slots.push(slot);
         slots.len() - 1
     }
 
     pub(super) fn new_tag(&mut self, object: ObjectId, position: Position) -> Flow<Tag> {
-        let positions = &mut self.registries.0.entry(object).or_default().positions;
+        let positions = &mut self.ownership.registries.entry(object).or_default().positions;
         let Some(tag) = Tag::new(object, positions.len()) else {
             return Err(self.unsupported("more objects or borrows than the encoder can tag"));
         };
@@ -139,7 +140,7 @@ impl Executor<'_, '_> {
     ) {
         let old = self.state.stacks.get(object.key());
         let mut stack = old.map_or_else(|| Stack::unowned(self.terms), |old| Stack::clone(old));
-        change(&mut stack, self.terms, self.registries.0.entry(object).or_default());
+        change(&mut stack, self.terms, self.ownership.registries.entry(object).or_default());
         stack.prune();
         if old.is_none_or(|old| **old != stack) {
             self.state.stacks.set(object.key(), Some(Rc::new(stack)));

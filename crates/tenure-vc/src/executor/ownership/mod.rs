@@ -9,10 +9,11 @@ mod caches;
 mod discipline;
 mod retag;
 mod stack;
+mod table;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use tenure_ir::{BorrowKind, Check, Id, Op, Operand, Plane, Region, Register, Type};
 use tenure_rewrite::Term;
@@ -22,6 +23,7 @@ pub(super) use self::discipline::User;
 use self::retag::{Renaming, retag};
 pub(super) use self::stack::Stack;
 use self::stack::{Key, Position, Registry, Rights, Slot};
+use self::table::Succession;
 use super::{Executor, Flow};
 use crate::object_id::{ObjectId, Tag};
 use crate::persistent::PersistentMap;
@@ -32,9 +34,12 @@ const OWNED_ALIGN: u64 = 16;
 /// By the key of each object that an ownership instruction has touched.
 pub(super) type Stacks = PersistentMap<Rc<Stack>>;
 
-/// The slots and tags of each object, which all paths share.
+/// What all paths share.
 #[derive(Debug, Default)]
-pub(super) struct Registries(FxHashMap<ObjectId, Registry>);
+pub(super) struct Ownership {
+    registries: FxHashMap<ObjectId, Registry>,
+    succession: Option<Succession>,
+}
 
 impl Executor<'_, '_> {
     /// Runs an ownership instruction with one result.
@@ -88,7 +93,7 @@ impl Executor<'_, '_> {
         }
     }
 
-    /// The cases of a pointer that have an object.
+    /// The cases of a pointer that have an object, by object.
     fn users(&mut self, pointer: Term) -> Flow<Vec<User>> {
         let targets = self.targets(pointer)?;
         let users = targets.iter().filter_map(|target| {
@@ -99,7 +104,9 @@ impl Executor<'_, '_> {
                 offset: target.offset,
             })
         });
-        Ok(users.collect())
+        let mut users: Vec<User> = users.collect();
+        users.sort_by_key(|user| (user.object, user.tag.index()));
+        Ok(users)
     }
 
     /// Requires that `pointer` has an object and may do `action`, and gives its cases.
@@ -148,7 +155,9 @@ impl Executor<'_, '_> {
                 });
             }
         }
-        Ok([borrowers, successors].map(|renaming| retag(self.terms, lender, &renaming)))
+        let successor = self.renamed(lender, &successors)?;
+        self.ownership.succession = Some(Succession { lender, successor, renaming: successors });
+        Ok([self.renamed(lender, &borrowers)?, successor])
     }
 
     fn die(&mut self, borrow: Operand) -> Flow {
@@ -170,14 +179,14 @@ impl Executor<'_, '_> {
         self.act(&users, Action::Move)?;
         users.retain(|&user| self.slot(user).rights.are_exclusive());
         let heirs = self.succeed(&users)?;
-        Ok(retag(self.terms, pointer, &heirs))
+        self.renamed(pointer, &heirs)
     }
 
     fn begin_unique(&mut self, copy: Operand) -> Flow<Term> {
         let copy = self.value(copy);
         let users = self.require_tagged(copy, Action::BeginUnique)?;
         let uniques = self.push(&users, Rights::Unique)?;
-        Ok(retag(self.terms, copy, &uniques))
+        self.renamed(copy, &uniques)
     }
 
     fn end_unique(&mut self, unique: Operand) -> Flow<Term> {
@@ -194,12 +203,13 @@ impl Executor<'_, '_> {
         let bits = self.bits(value);
         let summary = self.terms.resize(bits, 64);
         let users = self.require(pointer, Action::Write)?;
-        for user in &users {
-            self.change_stack(user.object, |stack, terms, _| {
-                stack.summary = terms.ite(user.guard, summary, stack.summary);
-                stack.cells.retain(|cell| cell.key != Key::Summary);
+        for cases in users.chunk_by(|a, b| a.object == b.object) {
+            self.change_stack(cases[0].object, |stack, terms, _| {
+                let guard = terms.any(cases.iter().map(|case| case.guard));
+                stack.summary = terms.ite(guard, summary, stack.summary);
             });
         }
+        users.iter().for_each(|&user| self.invalidate(user, |_, key| key == Key::Summary));
         users.iter().for_each(|&user| self.cache(&users, user, Key::Summary, summary));
         Ok(pointer)
     }
@@ -264,6 +274,27 @@ impl Executor<'_, '_> {
         }
         self.pop(users);
         Ok(renaming)
+    }
+
+    /// The pointer with its new tags. Where several cases became one, the stack learns the guard of
+    /// that case, which is equivalent to theirs together but is the term that uses will have.
+    fn renamed(&mut self, pointer: Term, renaming: &Renaming) -> Flow<Term> {
+        let renamed = retag(self.terms, pointer, renaming);
+        let made: FxHashSet<_> =
+            renaming.iter().map(|(&(object, _), &tag)| (object, tag)).collect();
+        if made.len() < renaming.len() {
+            let users = self.users(renamed)?;
+            for cases in users.chunk_by(|a, b| (a.object, a.tag) == (b.object, b.tag)) {
+                if let [user] = cases
+                    && made.contains(&(user.object, user.tag))
+                {
+                    self.change_stack(user.object, |stack, _, _| {
+                        stack.restate(user.tag, user.guard)
+                    });
+                }
+            }
+        }
+        Ok(renamed)
     }
 
     fn pop(&mut self, users: &[User]) {

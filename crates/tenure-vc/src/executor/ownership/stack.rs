@@ -3,7 +3,7 @@
 //! Pointers are only ever pushed on top, so the order in which *slots* are made is their order on
 //! the stack. A slot keeps its kind, while its holder changes from a lender to its successor.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 use tenure_rewrite::{Sort, Term, Terms};
 
 use crate::object_id::Tag;
@@ -46,6 +46,29 @@ pub(super) struct Registry {
     pub(super) slots: Vec<Slot>,
     /// By tag.
     pub(super) positions: Vec<Position>,
+}
+
+impl Registry {
+    /// The positions that can be held just after a write from `writer`, unless that is any.
+    ///
+    /// The write ends all above a mutable borrow, and below it are only its lenders and theirs.
+    pub(super) fn witnesses(&self, writer: Position) -> Option<SmallVec<[Position; 4]>> {
+        let mut found: SmallVec<[Position; 4]> = smallvec![writer];
+        let mut next = 0;
+        while let Some(&position) = found.get(next) {
+            let slot = &self.slots[position];
+            if !matches!(slot.rights, Rights::Owned | Rights::Mutable) {
+                return None;
+            }
+            for lender in &slot.prophecy {
+                if !found.contains(lender) {
+                    found.push(*lender);
+                }
+            }
+            next += 1;
+        }
+        Some(found)
+    }
 }
 
 impl Default for Registry {
@@ -119,6 +142,15 @@ impl Stack {
         match self.holders.iter_mut().find(|holder| holder.tag == tag) {
             Some(holder) => holder.live = terms.or(holder.live, guard),
             None => self.holders.push(Holder { tag, position, live: guard }),
+        }
+    }
+
+    /// Replaces the condition under which `tag` is on the stack by an equivalent one.
+    pub(super) fn restate(&mut self, tag: Tag, live: Term) {
+        if let Some(holder) = self.holders.iter_mut().find(|holder| holder.tag == tag) {
+            let old = std::mem::replace(&mut holder.live, live);
+            let cells = self.cells.iter_mut().filter(|cell| cell.position == holder.position);
+            cells.filter(|cell| cell.guard == old).for_each(|cell| cell.guard = live);
         }
     }
 
