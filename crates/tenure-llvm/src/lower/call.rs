@@ -186,6 +186,17 @@ impl Lowering<'_, '_, '_> {
         for parameter in parameters {
             wanted.extend(self.leaves(parameter)?);
         }
+        let count = |leaves: &Leaves, floats| {
+            leaves.iter().filter(|leaf| leaf.is_float() == floats).count()
+        };
+        let is_short = [false, true]
+            .into_iter()
+            .any(|floats| count(&given_leaves, floats) < count(&wanted, floats));
+        if is_short && !self.program.linker.unit_of(target).origin.is_library() {
+            let message =
+                format!("`{}` takes an argument that the call does not pass", target.name());
+            self.emit.assert(Operand::FALSE, Check::InvalidCall, &message);
+        }
         let arguments = self.adapt(&given, &given_leaves, &wanted, "missing argument").into_vec();
         let callee = Operand::Function(self.program.function_id(target));
         let results = self.call_with_extras(

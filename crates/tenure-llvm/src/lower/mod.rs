@@ -165,9 +165,11 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn instruction(&mut self, instruction: Value) {
-        self.cross_scopes(instruction);
         self.check_poisoned_operands(instruction);
-        let outcome = self.check_arithmetic(instruction).and_then(|()| self.compute(instruction));
+        let outcome = self
+            .cross_scopes(instruction)
+            .and_then(|()| self.check_arithmetic(instruction))
+            .and_then(|()| self.compute(instruction));
         let values = outcome.and_then(|values| {
             self.spread_poison(instruction)?;
             Ok(values)

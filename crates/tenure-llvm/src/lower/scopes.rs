@@ -7,13 +7,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tenure_ir::Op;
 
 use super::{Lowering, control};
+use crate::error::Lowered;
 use crate::llvm::{Block, DebugNode, Opcode, Value};
 
 /// The most pairs of a variable and an access that one function may have. It bounds the time taken.
 const WORK_LIMIT: usize = 1 << 26;
 
-/// For some instructions, the variables that begin (true) or end (false) just before them.
-pub(super) type Transitions = FxHashMap<Value, Vec<(Value, bool)>>;
+/// For some instructions, what happens to variables just before them.
+pub(super) type Transitions = FxHashMap<Value, Vec<(Value, Transition)>>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Transition {
+    End,
+    /// It has ended on every path, so this is a new object.
+    Renew,
+    /// It has ended on some paths, and on others must keep its contents.
+    Resume,
+}
 
 /// Whether some path leaves a variable alive, and whether some path leaves it ended.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -85,17 +95,21 @@ impl Lowering<'_, '_, '_> {
             .map(|&block| control::successors(block).iter().map(|next| positions[next]).collect())
             .collect();
         let steps = accesses.iter().flatten().map(|&(step, _)| step);
-        let touches_register: FxHashSet<_> = steps
-            .filter(|step| step.operands().any(|operand| self.is_in_registers(operand)))
-            .collect();
+        // clang notes where to go next before it runs a block's cleanups, and outside that block.
+        let is_selector = |place: Value| {
+            self.is_in_registers(place)
+                && (place.name().is_empty() || place.name().starts_with("cleanup."))
+        };
+        let is_bookkeeping: FxHashSet<_> =
+            steps.filter(|step| step.operands().any(is_selector)).collect();
         for (variable, scope) in scoped {
             let leave = |around: &[DebugNode]| State {
                 may_live: around.contains(&scope),
                 may_have_ended: !around.contains(&scope),
             };
-            // What only touches a register can start a variable's life, but need not end it.
+            self.make_renewable(variable);
             let counts = |(step, around): &&(Value, Vec<DebugNode>)| {
-                around.contains(&scope) || !touches_register.contains(step)
+                around.contains(&scope) || !is_bookkeeping.contains(step)
             };
             let mut entering = vec![State::default(); order.len()];
             let mut pending: Vec<_> = (0..order.len()).rev().collect();
@@ -114,13 +128,14 @@ impl Lowering<'_, '_, '_> {
             for (mut state, accesses) in entering.into_iter().zip(&accesses) {
                 for (access, around) in accesses.iter().filter(counts) {
                     let next = leave(around);
-                    if (next.may_live && state.may_have_ended)
-                        || (next.may_have_ended && state.may_live)
-                    {
-                        self.transitions
-                            .entry(*access)
-                            .or_default()
-                            .push((variable, next.may_live));
+                    let transition = match (next.may_live, state.may_live, state.may_have_ended) {
+                        (false, true, _) => Some(Transition::End),
+                        (true, false, true) => Some(Transition::Renew),
+                        (true, true, true) => Some(Transition::Resume),
+                        _ => None,
+                    };
+                    if let Some(transition) = transition {
+                        self.transitions.entry(*access).or_default().push((variable, transition));
                     }
                     state = next;
                 }
@@ -128,15 +143,15 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    pub(super) fn cross_scopes(&mut self, instruction: Value) {
-        for (variable, begins) in self.transitions.remove(&instruction).unwrap_or_default() {
-            if let Some(&[pointer]) = self.values.get(&variable).map(|values| &values[..]) {
-                self.emit.effect(if begins {
-                    Op::BeginScope(pointer)
-                } else {
-                    Op::EndScope(pointer)
-                });
+    pub(super) fn cross_scopes(&mut self, instruction: Value) -> Lowered<()> {
+        for (variable, transition) in self.transitions.remove(&instruction).unwrap_or_default() {
+            let pointer = self.scalar(variable)?;
+            match transition {
+                Transition::End => self.emit.effect(Op::EndScope(pointer)),
+                Transition::Resume => self.emit.effect(Op::BeginScope(pointer)),
+                Transition::Renew => self.renew(variable)?,
             }
         }
+        Ok(())
     }
 }

@@ -20,6 +20,8 @@ enum Storage {
     /// Each `lifetime.start` makes a new object, so that pointers to the last one dangle. The
     /// register points to the current one.
     Fresh(Register),
+    /// The same, for a variable without markers. It has an object from the start.
+    Renewable(Register),
 }
 
 /// A variable as the source has it.
@@ -163,6 +165,7 @@ impl Lowering<'_, '_, '_> {
         match self.variables.storage.get(&alloca) {
             Some(Storage::Registers(_)) => self.forget(alloca),
             Some(Storage::Fresh(_)) => {}
+            Some(Storage::Renewable(_)) => self.renew(alloca)?,
             None => {
                 let pointer = self.allocate(alloca)?;
                 for &(_, _, latest) in
@@ -174,6 +177,22 @@ impl Lowering<'_, '_, '_> {
             }
         }
         Ok(Values::new())
+    }
+
+    pub(super) fn make_renewable(&mut self, alloca: Value) {
+        let current = self.emit.function().add_register(Type::Pointer, None);
+        self.variables.storage.insert(alloca, Storage::Renewable(current));
+    }
+
+    /// Gives a variable in memory a new object.
+    pub(super) fn renew(&mut self, alloca: Value) -> Lowered<()> {
+        if let Some(&(Storage::Fresh(current) | Storage::Renewable(current))) =
+            self.variables.storage.get(&alloca)
+        {
+            let pointer = self.allocate(alloca)?;
+            self.emit.assign(current, pointer);
+        }
+        Ok(())
     }
 
     fn allocate(&mut self, alloca: Value) -> Lowered<Operand> {
@@ -247,7 +266,7 @@ impl Lowering<'_, '_, '_> {
 
     pub(super) fn address_of_variable(&mut self, value: Value) -> Option<Operand> {
         match self.variables.storage.get(&value)? {
-            Storage::Fresh(current) => Some(self.emit.read(*current)),
+            Storage::Fresh(current) | Storage::Renewable(current) => Some(self.emit.read(*current)),
             Storage::Registers(_) => None,
         }
     }
@@ -335,17 +354,14 @@ impl Lowering<'_, '_, '_> {
     pub(super) fn start_lifetime(&mut self, place: Value) -> Lowered<()> {
         match self.variables.storage.get(&place) {
             Some(Storage::Registers(_)) => self.forget(place),
-            Some(&Storage::Fresh(current)) => {
-                let pointer = self.allocate(place)?;
-                self.emit.assign(current, pointer);
-            }
-            None if place.is(Opcode::LLVMAlloca) => {
+            Some(Storage::Fresh(_)) => self.renew(place)?,
+            _ if place.is(Opcode::LLVMAlloca) => {
                 let pointer = self.scalar(place)?;
                 self.emit.effect(Op::BeginScope(pointer));
                 let length = self.emit.query(tenure_ir::PointerQuery::ObjectSize, pointer);
                 self.emit.effect(Op::Havoc { pointer, length });
             }
-            None => {
+            _ => {
                 let pointer = self.scalar(place)?;
                 self.emit.effect(Op::BeginScope(pointer));
             }
