@@ -28,16 +28,31 @@ impl Gate {
     }
 }
 
+/// The bit that an input stands for.
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    /// Words that were made earlier have lower numbers.
+    pub(super) word: u32,
+    pub(super) bit: u32,
+    pub(super) is_boolean: bool,
+}
+
 pub(super) struct Circuit {
     gates: Vec<Gate>,
     /// How many gates read each wire, saturating.
     readers: Vec<u8>,
     shared: FxHashMap<Gate, Lit>,
+    origins: FxHashMap<usize, Origin>,
 }
 
 impl Default for Circuit {
     fn default() -> Self {
-        Self { gates: vec![Gate::Input], readers: vec![0], shared: FxHashMap::default() }
+        Self {
+            gates: vec![Gate::Input],
+            readers: vec![0],
+            shared: FxHashMap::default(),
+            origins: FxHashMap::default(),
+        }
     }
 }
 
@@ -58,7 +73,12 @@ impl Circuit {
         self.readers[wire.var()] == 1
     }
 
-    pub(super) fn input(&mut self) -> Lit {
+    pub(super) fn origin(&self, input: Lit) -> Origin {
+        self.origins[&input.var()]
+    }
+
+    pub(super) fn input(&mut self, origin: Origin) -> Lit {
+        self.origins.insert(self.gates.len(), origin);
         self.gates.push(Gate::Input);
         self.readers.push(0);
         Lit::positive(self.gates.len() - 1)

@@ -1,11 +1,16 @@
-//! The built-in solver: bit-blasting into a shared circuit, and a SAT search on its parts.
+//! The built-in solver: bit-blasting into a shared circuit, whose parts a SAT search and decision
+//! diagrams take turns on.
 
 mod circuit;
 mod cnf;
+mod diagram;
+mod sweep;
 mod words;
 
-use circuit::Circuit;
+use circuit::{Circuit, Origin};
 use cnf::Encoding;
+use rustc_hash::FxHashSet;
+use sweep::{Order, Sweep, Swept};
 use tenure_rewrite::{Bits, Op, Term, Terms};
 
 use crate::refine::{Backend, Decision, Query, Refinement};
@@ -13,8 +18,13 @@ use crate::sat::{Lit, Outcome};
 use crate::translate::Translation;
 use crate::{Answer, Error, Limit, Reason, Solver};
 
-/// The conflicts that a query may take in the shared solver before it gets one of its own.
-const SHARED_CONFLICTS: u64 = 1_000;
+/// The conflicts between turns of the decision diagrams. A query that takes more than one turn
+/// moves from the shared solver to one of its own.
+const TURN: u64 = 1_000;
+
+/// The steps in a turn of one order of decision diagrams, and the turns in a row for a winner.
+const SWEEP_TURN: u64 = 200_000;
+const FAVOURED_TURNS: u32 = 8;
 
 /// The most gates in the circuit, which keeps the clause arena within its 31-bit positions.
 const MAX_GATES: usize = 20_000_000;
@@ -48,12 +58,27 @@ impl Solver for BitBlaster {
 /// Where a term's wires start and end in the list of all wires.
 type Span = (usize, usize);
 
-#[derive(Default)]
 pub(crate) struct Blaster {
     circuit: Circuit,
     wires: Vec<Lit>,
     translation: Translation<Span>,
     shared: Encoding,
+    /// The orders that have not been given up, each with whether it decided the latest hard query.
+    sweeps: Vec<(Sweep, bool)>,
+}
+
+impl Default for Blaster {
+    fn default() -> Self {
+        Self {
+            circuit: Circuit::default(),
+            wires: Vec::new(),
+            translation: Translation::default(),
+            shared: Encoding::default(),
+            sweeps: [Order::Sequential, Order::Interleaved]
+                .map(|order| (Sweep::new(order), false))
+                .into(),
+        }
+    }
 }
 
 /// The search for one query, which can be run a little at a time.
@@ -63,6 +88,8 @@ pub(crate) struct Search {
     /// A solver in which the roots are facts. It learns shorter clauses than the shared one.
     own: Option<Encoding>,
     spent: u64,
+    /// The inputs that are set, if a decision diagram found the model.
+    witness: Option<FxHashSet<Lit>>,
 }
 
 impl Blaster {
@@ -75,7 +102,7 @@ impl Blaster {
         if query.has_arrays {
             return Err(Reason::Other("the built-in solver has no theory of arrays".into()));
         }
-        let Self { circuit, wires, translation, shared } = self;
+        let Self { circuit, wires, translation, shared, .. } = self;
         let mut roots = Vec::with_capacity(query.formulas.len());
         for &formula in &query.formulas {
             let make =
@@ -83,7 +110,13 @@ impl Blaster {
             let (root, _) = translation.of(terms, formula, limit, make)?;
             roots.push(wires[root]);
         }
-        Ok(Search { assumptions: shared.load(circuit, &roots), roots, own: None, spent: 0 })
+        Ok(Search {
+            assumptions: shared.load(circuit, &roots),
+            roots,
+            own: None,
+            spent: 0,
+            witness: None,
+        })
     }
 
     /// Goes on with `search` until it has taken `conflicts` in all, or `stop` says so.
@@ -94,23 +127,60 @@ impl Blaster {
         stop: &dyn Fn() -> bool,
     ) -> Outcome {
         loop {
-            let (encoding, until) = match &mut search.own {
-                Some(own) => (own, conflicts),
-                None => (&mut self.shared, conflicts.min(SHARED_CONFLICTS)),
+            let favoured = self.sweeps.first().is_some_and(|&(_, has_won)| has_won);
+            let (encoding, turn) = match &mut search.own {
+                Some(own) => (own, TURN),
+                None if favoured && search.spent == 0 => (&mut self.shared, TURN / 20),
+                None => (&mut self.shared, TURN),
             };
             let before = encoding.sat.conflicts();
-            let outcome =
-                encoding.sat.solve(&search.assumptions, until.saturating_sub(search.spent), stop);
+            let turn = turn.min(conflicts.saturating_sub(search.spent));
+            let outcome = encoding.sat.solve(&search.assumptions, turn, stop);
             search.spent += encoding.sat.conflicts() - before;
             if outcome != Outcome::Open || search.spent >= conflicts || stop() {
                 return outcome;
             }
-            let mut own = Encoding::default();
-            for root in own.load(&self.circuit, &search.roots) {
-                own.sat.add_clause(&[root]);
+            if let Some(outcome) = self.sweep(search, stop) {
+                return outcome;
             }
-            (search.own, search.assumptions) = (Some(own), Vec::new());
+            if search.own.is_none() && search.spent >= TURN {
+                let mut own = Encoding::default();
+                for root in own.load(&self.circuit, &search.roots) {
+                    own.sat.add_clause(&[root]);
+                }
+                (search.own, search.assumptions) = (Some(own), Vec::new());
+            }
         }
+    }
+
+    /// Gives each order of decision diagrams a turn. The latest to win goes first and gets more.
+    fn sweep(&mut self, search: &mut Search, stop: &dyn Fn() -> bool) -> Option<Outcome> {
+        let mut index = 0;
+        while let Some((sweep, has_won)) = self.sweeps.get_mut(index) {
+            let turns = if *has_won { FAVOURED_TURNS } else { 1 };
+            let mut results = (0..turns)
+                .take_while(|_| !stop())
+                .map(|_| sweep.run(&self.circuit, &search.roots, SWEEP_TURN));
+            let outcome = match results.find(|result| *result != Swept::Open) {
+                Some(Swept::Unsat) => Outcome::Unsat,
+                Some(Swept::Sat(set)) => {
+                    search.witness = Some(set.into_iter().collect());
+                    Outcome::Sat
+                }
+                Some(Swept::GivenUp) => {
+                    self.sweeps.remove(index);
+                    continue;
+                }
+                Some(Swept::Open) | None => {
+                    index += 1;
+                    continue;
+                }
+            };
+            self.sweeps.swap(0, index);
+            (0..).zip(&mut self.sweeps).for_each(|(place, (_, has_won))| *has_won = place == 0);
+            return Some(outcome);
+        }
+        None
     }
 
     /// What `outcome` means for `query`.
@@ -122,10 +192,16 @@ impl Blaster {
         limit: &Limit,
     ) -> Decision {
         let encoding = search.own.as_ref().unwrap_or(&self.shared);
+        let is_set = |input| {
+            search
+                .witness
+                .as_ref()
+                .map_or_else(|| encoding.value(input), |set| set.contains(&input))
+        };
         let value = |&term: &Term| {
             let (start, end) = self.translation.get(term)?;
             let byte = |bits: &[Lit]| {
-                bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(encoding.value(bit)))
+                bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(is_set(bit)))
             };
             let bytes: Vec<u8> = self.wires[start..end].chunks(8).map(byte).collect();
             Some(Bits::from_le_bytes((end - start) as u32, &bytes))
@@ -174,7 +250,8 @@ fn blast(
     if let Some(value) = terms.as_bits(term) {
         wires.extend((0..width).map(|index| Lit::FALSE.negated_if(value.bit(index))));
     } else if op == Op::Variable || terms.is_application(term) {
-        wires.extend((0..width).map(|_| circuit.input()));
+        let origin = |bit| Origin { word: term.index() as u32, bit, is_boolean: width == 1 };
+        wires.extend((0..width).map(|bit| circuit.input(origin(bit))));
     } else {
         let args: Vec<&[Lit]> = args.iter().map(|&(start, end)| &wires[start..end]).collect();
         let word = circuit.apply(op, &args);

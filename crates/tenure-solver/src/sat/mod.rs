@@ -40,7 +40,7 @@ impl Lit {
         Self(self.0 ^ u32::from(condition))
     }
 
-    fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
 }

@@ -12,7 +12,7 @@ use crate::sat::Outcome;
 use crate::{Answer, Error, Limit, Solver};
 
 /// The conflicts that the built-in solver gets alone.
-const HEAD_START: u64 = 4_000;
+const HEAD_START: u64 = 10_000;
 
 /// The [`BitBlaster`](crate::BitBlaster), which answers most checks before Z3 could start. On a
 /// hard check Z3 joins it on a second thread, and the first answer counts. Arrays go to Z3.

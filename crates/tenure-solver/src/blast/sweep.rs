@@ -1,0 +1,224 @@
+//! Decides a query by building the decision diagram of each gate.
+//!
+//! Many harnesses drive a small state machine with a sequence of inputs, or only compare their
+//! inputs with each other. A SAT solver has to rediscover those states in every clause, while a
+//! diagram in the right order simply lists them. Elsewhere diagrams explode, and are soon given up.
+
+use rustc_hash::FxHashMap;
+
+use super::circuit::{Circuit, Gate, Origin};
+use super::diagram::{Diagrams, Edge, Level, Refusal};
+use crate::sat::Lit;
+
+/// A single gate that takes more steps than this shows that the order does not suit the circuit.
+const MAX_GATE_STEPS: u64 = 400_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Order {
+    /// Each input word whole, the oldest first.
+    Sequential,
+    /// The Booleans, and then the words' bits side by side.
+    Interleaved,
+}
+
+impl Order {
+    fn level(self, Origin { word, bit, is_boolean }: Origin) -> Level {
+        let (word, bit) = (u64::from(word), u64::from(u32::MAX / 2 - bit));
+        match self {
+            Self::Interleaved if !is_boolean => bit << 32 | word,
+            Self::Interleaved => word,
+            Self::Sequential => word << 32 | bit,
+        }
+    }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Swept {
+    Unsat,
+    /// The inputs that are set in a model.
+    Sat(Vec<Lit>),
+    /// More steps may decide it.
+    Open,
+    GivenUp,
+}
+
+/// The diagrams built so far, which serve all queries on one circuit.
+pub(super) struct Sweep {
+    order: Order,
+    diagrams: Diagrams,
+    built: Vec<Option<Edge>>,
+    inputs: FxHashMap<Level, Lit>,
+    /// The steps that the gate in progress has taken in earlier calls.
+    invested: u64,
+}
+
+impl Sweep {
+    pub(super) fn new(order: Order) -> Self {
+        let (built, inputs) = (vec![Some(Edge::FALSE)], FxHashMap::default());
+        Self { order, diagrams: Diagrams::default(), built, inputs, invested: 0 }
+    }
+
+    /// Works on the conjunction of `roots` for about `steps` more steps.
+    pub(super) fn run(&mut self, circuit: &Circuit, roots: &[Lit], steps: u64) -> Swept {
+        self.built.resize(circuit.len(), None);
+        self.diagrams.steps_left = steps;
+        match self.conjunction(circuit, roots) {
+            Ok(Edge::FALSE) => Swept::Unsat,
+            Ok(all) => Swept::Sat(
+                self.diagrams.witness(all).iter().map(|level| self.inputs[level]).collect(),
+            ),
+            Err(Refusal::OutOfSteps) => Swept::Open,
+            Err(Refusal::TooLarge) => Swept::GivenUp,
+        }
+    }
+
+    fn conjunction(&mut self, circuit: &Circuit, roots: &[Lit]) -> Result<Edge, Refusal> {
+        let mut all = Edge::TRUE;
+        for &root in roots {
+            if all != Edge::FALSE {
+                let edge = self.build(circuit, root)?;
+                all = self.metered(|diagrams| diagrams.choose(all, edge, Edge::FALSE))?;
+            }
+        }
+        Ok(all)
+    }
+
+    fn edge(&self, wire: Lit) -> Result<Edge, Lit> {
+        self.built[wire.var()].map(|edge| edge.negated_if(wire.is_negated())).ok_or(wire)
+    }
+
+    fn build(&mut self, circuit: &Circuit, root: Lit) -> Result<Edge, Refusal> {
+        let mut pending = Vec::new();
+        loop {
+            let wire = match (pending.last(), self.edge(root)) {
+                (_, Ok(edge)) => return Ok(edge),
+                (Some(&wire), _) => wire,
+                (None, _) => root,
+            };
+            let gate = circuit.gate(wire);
+            let edge = match self.operands(gate) {
+                Err(missing) => {
+                    pending.push(missing);
+                    continue;
+                }
+                Ok(_) if gate == Gate::Input => {
+                    let level = self.order.level(circuit.origin(wire));
+                    self.inputs.insert(level, Lit::positive(wire.var()));
+                    self.diagrams.input(level)?
+                }
+                Ok(operands) => self.metered(|diagrams| apply(diagrams, gate, operands))?,
+            };
+            self.built[wire.var()] = Some(edge);
+            pending.pop();
+        }
+    }
+
+    /// The diagrams of the gate's inputs, or one to build first. What cannot matter is left false.
+    fn operands(&self, gate: Gate) -> Result<[Edge; 3], Lit> {
+        let mut operands = [Edge::FALSE; 3];
+        for (position, &input) in gate.inputs().iter().enumerate() {
+            let is_needless = match gate {
+                Gate::And(inputs) => {
+                    inputs.iter().any(|&other| self.edge(other) == Ok(Edge::FALSE))
+                }
+                Gate::Mux(_) => {
+                    position > 0 && operands[0] == Edge::FALSE.negated_if(position == 2)
+                }
+                _ => false,
+            };
+            if !is_needless {
+                operands[position] = self.edge(input)?;
+            }
+        }
+        Ok(operands)
+    }
+
+    fn metered(
+        &mut self,
+        work: impl FnOnce(&mut Diagrams) -> Result<Edge, Refusal>,
+    ) -> Result<Edge, Refusal> {
+        let before = self.diagrams.steps_left;
+        let result = work(&mut self.diagrams);
+        let taken = before - self.diagrams.steps_left;
+        self.invested += taken;
+        if self.invested > MAX_GATE_STEPS {
+            return Err(Refusal::TooLarge);
+        }
+        if result.is_ok() && taken > 0 {
+            self.invested = 0;
+        }
+        result
+    }
+}
+
+fn apply(diagrams: &mut Diagrams, gate: Gate, [a, b, c]: [Edge; 3]) -> Result<Edge, Refusal> {
+    match gate {
+        Gate::Input | Gate::And(_) => diagrams.choose(a, b, Edge::FALSE),
+        Gate::Mux(_) => diagrams.choose(a, b, c),
+        Gate::Xor(_) => diagrams.choose(a, !b, b),
+        Gate::Parity(_) => {
+            let differ = diagrams.choose(a, !b, b)?;
+            diagrams.choose(differ, !c, c)
+        }
+        Gate::Majority(_) => {
+            let differ = diagrams.choose(a, !b, b)?;
+            diagrams.choose(differ, c, a)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    /// Six inputs, so that a wire's truth table is one word.
+    const TABLES: [u64; 6] = [
+        0xaaaa_aaaa_aaaa_aaaa,
+        0xcccc_cccc_cccc_cccc,
+        0xf0f0_f0f0_f0f0_f0f0,
+        0xff00_ff00_ff00_ff00,
+        0xffff_0000_ffff_0000,
+        0xffff_ffff_0000_0000,
+    ];
+
+    proptest! {
+        #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn agrees_with_truth_tables(
+            gates in prop::collection::vec((0..6u8, any::<[(u8, bool); 3]>()), 1..80),
+            interleave: bool,
+        ) {
+            let mut circuit = Circuit::default();
+            let origin = |index: u32| Origin { word: index / 2, bit: index % 2, is_boolean: false };
+            let mut wires: Vec<(Lit, u64)> = (0..).zip(TABLES).map(|(index, table)| (circuit.input(origin(index)), table)).collect();
+            let mut sweep = Sweep::new(if interleave { Order::Interleaved } else { Order::Sequential });
+            for (kind, picks) in gates {
+                let [(a, x), (b, y), (c, z)] = picks.map(|(pick, negate)| {
+                    let (wire, table) = wires[usize::from(pick) % wires.len()];
+                    (wire.negated_if(negate), if negate { !table } else { table })
+                });
+                let (wire, table) = match kind {
+                    0 | 1 => (circuit.and(a, b), x & y),
+                    2 => (circuit.xor(a, b), x ^ y),
+                    3 => (circuit.parity([a, b, c]), x ^ y ^ z),
+                    4 => (circuit.majority([a, b, c]), x & y | z & (x | y)),
+                    _ => (circuit.mux(a, b, c), x & y | !x & z),
+                };
+                wires.push((wire, table));
+                // A tiny budget makes the sweep stop and resume within gates.
+                let mut answers = (3..).map(|steps| sweep.run(&circuit, &[wire, c], steps));
+                match answers.find(|answer| *answer != Swept::Open) {
+                    Some(Swept::Sat(set)) => {
+                        let row: usize = (0..6).filter(|&index| set.contains(&wires[index].0)).map(|index| 1 << index).sum();
+                        prop_assert_eq!((table & z) >> row & 1, 1);
+                    }
+                    answer => prop_assert_eq!((answer, table & z), (Some(Swept::Unsat), 0)),
+                }
+            }
+        }
+    }
+}
