@@ -2,24 +2,14 @@
 
 use tenure_engine::{Budget, Engine, Outcome};
 use tenure_ir::{Module, NoFacts, PointerFacts};
-use tenure_solver::{Solver, Z3};
+use tenure_solver::{Race, Solver};
 use tenure_vc::{MemoryModel, Options, Seam};
 
 use crate::search::Search;
 
 pub(crate) const NAME: &str = "bmc";
 
-/// What a solver is wanted for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Purpose {
-    /// Many small queries that share most of their terms.
-    Paths,
-    /// A few queries that may be hard.
-    Checks,
-}
-
-pub(crate) type MakeSolver<'a> = dyn Fn(Purpose) -> Box<dyn Solver> + Send + Sync + 'a;
+pub(crate) type MakeSolver<'a> = dyn Fn() -> Box<dyn Solver> + Send + Sync + 'a;
 type MakeMemory<'a> = dyn Fn() -> Box<dyn MemoryModel> + Send + Sync + 'a;
 
 /// Unrolls a valid module deeper and deeper, until the depth is shown to cover every execution, a
@@ -34,16 +24,13 @@ pub struct Bmc<'a> {
 }
 
 impl<'a> Bmc<'a> {
-    /// The engine with Z3, the theory of memory and no facts.
+    /// The engine with the default solver, the theory of memory and no facts.
     pub fn new(module: &'a Module, options: Options) -> Self {
         Self {
             module,
             options,
             facts: &NoFacts,
-            solver: Box::new(|purpose| match purpose {
-                Purpose::Paths => Box::new(Z3::incremental()),
-                Purpose::Checks => Box::new(Z3::new()),
-            }),
+            solver: Box::new(|| Box::new(Race::new())),
             memory: Box::new(|| Box::new(Seam::new(module.pointer_width))),
             rewriting: tenure_rewrite::Options::default(),
         }
@@ -55,9 +42,9 @@ impl<'a> Bmc<'a> {
         Self { facts, ..self }
     }
 
-    /// Takes its solvers from `make`.
+    /// Takes its solver from `make`. It is asked many questions that share most of their terms.
     #[must_use]
-    pub fn with_solver(self, make: impl Fn(Purpose) -> Box<dyn Solver> + Send + Sync + 'a) -> Self {
+    pub fn with_solver(self, make: impl Fn() -> Box<dyn Solver> + Send + Sync + 'a) -> Self {
         Self { solver: Box::new(make), ..self }
     }
 

@@ -26,5 +26,5 @@ mod replay;
 mod search;
 mod vacuity;
 
-pub use bmc::{Bmc, Purpose};
+pub use bmc::Bmc;
 pub use tenure_vc::Options;

@@ -8,18 +8,36 @@ use tenure_rewrite::{Model, Term, Terms};
 use tenure_solver::{Answer, Limit, Solver};
 use tenure_vc::{Oracle, Vc};
 
-use crate::Purpose;
 use crate::bmc::MakeSolver;
 
 /// How many recent models are tried on a question before a solver is.
 const KEPT_MODELS: usize = 8;
 /// The least time for a question about a path. It grows with the time that the run has taken.
-const PATH_PATIENCE: Duration = Duration::from_millis(250);
+const PATH_PATIENCE: Duration = Duration::from_secs(1);
+/// Conflicts: for a question about a path, for all cases at once, and for a case's first try.
+const PATH_EFFORT: u64 = 10_000;
+const GLANCE: u64 = 500;
+const FIRST_PASS: u64 = 2_000;
+/// More cases than this are asked in groups.
+const MAX_PARTS: usize = 200;
+
+/// When to give a question up.
+#[derive(Clone, Copy)]
+pub(crate) struct Patience {
+    until: Option<Instant>,
+    effort: Option<u64>,
+}
+
+impl Patience {
+    pub(crate) fn until(until: Option<Instant>) -> Self {
+        Self { until, effort: None }
+    }
+}
 
 pub(crate) enum Finding {
     Possible(Model),
     Impossible,
-    /// The time for the question ran out.
+    /// The patience ran out.
     Undecided,
     Failed(String),
 }
@@ -30,11 +48,17 @@ pub(crate) struct Effort {
     pub(crate) time: Duration,
 }
 
+impl Effort {
+    fn add(&mut self, started: Instant) {
+        self.queries += 1;
+        self.time += started.elapsed();
+    }
+}
+
 pub(crate) struct Prover<'a> {
     budget: &'a Budget,
     started: Instant,
-    paths: Box<dyn Solver>,
-    checks: Box<dyn Solver>,
+    solver: Box<dyn Solver>,
     /// The most recently useful comes last.
     models: Vec<Model>,
     impossible: FxHashSet<Term>,
@@ -55,8 +79,7 @@ impl<'a> Prover<'a> {
         Self {
             budget,
             started: Instant::now(),
-            paths: make(Purpose::Paths),
-            checks: make(Purpose::Checks),
+            solver: make(),
             models: vec![Model::new()],
             impossible: [Term::FALSE].into_iter().collect(),
             possible: FxHashSet::default(),
@@ -74,15 +97,8 @@ impl<'a> Prover<'a> {
     }
 
     /// Looks for an execution that satisfies `formula`, with its objects at lawful addresses.
-    pub(crate) fn find(
-        &mut self,
-        terms: &mut Terms,
-        vc: &Vc,
-        formula: Term,
-        patience: Option<Duration>,
-    ) -> Finding {
-        let until = patience.map(|patience| Instant::now() + patience);
-        let model = match self.satisfy(terms, formula, Purpose::Checks, until) {
+    fn find(&mut self, terms: &mut Terms, vc: &Vc, formula: Term, patience: Patience) -> Finding {
+        let model = match self.satisfy(terms, formula, patience) {
             Finding::Possible(model) => model,
             other => return other,
         };
@@ -94,10 +110,51 @@ impl<'a> Prover<'a> {
         let lawful = terms.and(formula, required);
         let example = terms.all(layout.example);
         let easy = terms.and(lawful, example);
-        match self.satisfy(terms, easy, Purpose::Checks, until) {
-            Finding::Impossible => self.satisfy(terms, lawful, Purpose::Checks, until),
+        match self.satisfy(terms, easy, patience) {
+            Finding::Impossible => self.satisfy(terms, lawful, patience),
             other => other,
         }
+    }
+
+    /// Like [`Prover::find`] for the disjunction of `cases`, which are in the order of execution.
+    ///
+    /// Unless that is easy, they are asked one after another: what a solver learns in refuting the
+    /// early ones is what the later ones rest on. The first pass skips the hard ones, so that they
+    /// hide no easy counterexample.
+    pub(crate) fn find_any(
+        &mut self,
+        terms: &mut Terms,
+        vc: &Vc,
+        cases: &[Term],
+        until: Option<Instant>,
+    ) -> Finding {
+        let mut open: Vec<Term> =
+            cases.iter().copied().filter(|case| !self.impossible.contains(case)).collect();
+        let whole = terms.any(open.iter().copied());
+        self.largest_formula = self.largest_formula.max(terms.cone(&[whole]).len());
+        let effort = (open.len() > 1).then_some(GLANCE + 2 * open.len() as u64);
+        match self.find(terms, vc, whole, Patience { until, effort }) {
+            Finding::Undecided if effort.is_some() => {}
+            Finding::Impossible if self.impossible.contains(&whole) => {
+                self.impossible.extend(open);
+                return Finding::Impossible;
+            }
+            finding => return finding,
+        }
+        let groups = open.chunks(open.len().div_ceil(MAX_PARTS));
+        open = groups.map(|group| terms.any(group.iter().copied())).collect();
+        for effort in [Some(FIRST_PASS), None] {
+            for case in std::mem::take(&mut open) {
+                match self.find(terms, vc, case, Patience { until, effort }) {
+                    Finding::Impossible => {}
+                    Finding::Undecided if effort.is_some() && !self.is_late(until) => {
+                        open.push(case)
+                    }
+                    finding => return finding,
+                }
+            }
+        }
+        Finding::Impossible
     }
 
     /// Decides a formula, wherever objects lie.
@@ -105,18 +162,24 @@ impl<'a> Prover<'a> {
         &mut self,
         terms: &mut Terms,
         formula: Term,
-        purpose: Purpose,
-        until: Option<Instant>,
+        patience: Patience,
     ) -> Finding {
         if self.impossible.contains(&formula) {
             return Finding::Impossible;
         }
-        if !self.recall(terms, formula)
-            && let Some(finding) = self.solve(terms, formula, purpose, until)
-        {
-            return finding;
+        if !self.recall(terms, formula) {
+            let started = Instant::now();
+            let finding = self.solve(terms, formula, patience);
+            self.on_checks.add(started);
+            if let Some(finding) = finding {
+                return finding;
+            }
         }
         Finding::Possible(self.models.last().cloned().unwrap_or_default())
+    }
+
+    fn is_late(&self, until: Option<Instant>) -> bool {
+        self.budget.is_spent() || until.is_some_and(|end| Instant::now() >= end)
     }
 
     /// Whether a kept model satisfies the formula. If so it is now the last.
@@ -126,30 +189,15 @@ impl<'a> Prover<'a> {
     }
 
     /// Gives `None` after finding a model, which is then the last.
-    fn solve(
-        &mut self,
-        terms: &mut Terms,
-        formula: Term,
-        purpose: Purpose,
-        until: Option<Instant>,
-    ) -> Option<Finding> {
-        let deadline = until.into_iter().chain(self.budget.deadline()).min();
+    fn solve(&mut self, terms: &mut Terms, formula: Term, patience: Patience) -> Option<Finding> {
         let mut limit = Limit::default().with_cancel(self.budget.cancellation());
-        if let Some(deadline) = deadline {
+        if let Some(deadline) = patience.until.into_iter().chain(self.budget.deadline()).min() {
             limit = limit.with_deadline(deadline);
         }
-        let (solver, effort) = match purpose {
-            Purpose::Paths => (&mut self.paths, &mut self.on_paths),
-            Purpose::Checks => {
-                self.largest_formula = self.largest_formula.max(terms.cone(&[formula]).len());
-                (&mut self.checks, &mut self.on_checks)
-            }
-        };
-        let started = Instant::now();
-        let answer = solver.check(terms, &[formula], &limit);
-        effort.queries += 1;
-        effort.time += started.elapsed();
-        let is_late = self.budget.is_spent() || deadline.is_some_and(|end| Instant::now() >= end);
+        if let Some(effort) = patience.effort {
+            limit = limit.with_effort(effort);
+        }
+        let answer = self.solver.check(terms, &[formula], &limit);
         Some(match answer {
             Ok(Answer::Sat(model)) => {
                 if self.models.len() == KEPT_MODELS {
@@ -162,7 +210,8 @@ impl<'a> Prover<'a> {
                 self.impossible.insert(formula);
                 Finding::Impossible
             }
-            _ if is_late => Finding::Undecided,
+            Ok(Answer::Unknown(_)) if patience.effort.is_some() => Finding::Undecided,
+            _ if self.is_late(patience.until) => Finding::Undecided,
             Ok(Answer::Unknown(reason)) => Finding::Failed(reason.to_string()),
             Err(error) => Finding::Failed(error.to_string()),
         })
@@ -182,8 +231,10 @@ impl Oracle for Prover<'_> {
             self.to_skip -= 1;
             return false;
         }
-        let until = Instant::now() + PATH_PATIENCE + self.elapsed() / 8;
-        let finding = self.solve(terms, condition, Purpose::Paths, Some(until));
+        let started = Instant::now();
+        let until = Some(started + PATH_PATIENCE + self.elapsed() / 4);
+        let finding = self.solve(terms, condition, Patience { until, effort: Some(PATH_EFFORT) });
+        self.on_paths.add(started);
         if finding.is_none() {
             self.possible.insert(condition);
         }

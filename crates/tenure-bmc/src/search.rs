@@ -64,6 +64,10 @@ fn is_obstacle(obligation: &Obligation) -> bool {
         )
 }
 
+fn conditions(vc: &Vc, chosen: fn(&Obligation) -> bool) -> Vec<Term> {
+    vc.obligations.iter().filter(|found| chosen(found)).map(|found| found.condition).collect()
+}
+
 impl<'s, 'a> Search<'s, 'a> {
     pub(crate) fn new(bmc: &'s Bmc<'a>, budget: &'s Budget) -> Self {
         let encoder = Encoder::new(bmc.module, bmc.options.clone());
@@ -207,8 +211,8 @@ impl<'s, 'a> Search<'s, 'a> {
         else {
             return Ok(None);
         };
-        let violation = self.any_of(vc, |found| matches!(found.kind, ObligationKind::Violation(_)));
-        let Some(mut model) = self.find(vc, violation, None)? else { return Ok(None) };
+        let violations = conditions(vc, |found| matches!(found.kind, ObligationKind::Violation(_)));
+        let Some(mut model) = self.find(vc, &violations, None)? else { return Ok(None) };
         Ok(self.first_holding(vc, is_approximation, &mut model).or(Some(approximation)))
     }
 
@@ -218,8 +222,8 @@ impl<'s, 'a> Search<'s, 'a> {
             let listing = self
                 .violated_at
                 .map(|at| (at * 4 + LISTING_PATIENCE).saturating_sub(self.prover.elapsed()));
-            let formula = self.new_violation(vc);
-            match self.find(vc, formula, patience.into_iter().chain(listing).min()) {
+            let cases = self.new_violations(vc);
+            match self.find(vc, &cases, patience.into_iter().chain(listing).min()) {
                 Ok(Some(model)) => self.replay(vc, model),
                 Ok(None) => return Look::Complete,
                 Err(()) => return Look::Unfinished,
@@ -230,10 +234,11 @@ impl<'s, 'a> Search<'s, 'a> {
         }
     }
 
-    /// The condition that an execution's first violation is of a check and place not yet settled.
-    fn new_violation(&mut self, vc: &Vc) -> Term {
-        let mut formula = Term::FALSE;
-        for obligation in vc.obligations.iter().rev() {
+    /// The conditions under which an execution's first violation is of a check and place that is not
+    /// yet settled, and follows no approximation.
+    fn new_violations(&mut self, vc: &Vc) -> Vec<Term> {
+        let (mut cases, mut untainted) = (Vec::new(), Term::TRUE);
+        for obligation in &vc.obligations {
             let is_new = match obligation.kind {
                 ObligationKind::Violation(check) => {
                     self.settled.is_empty()
@@ -244,9 +249,14 @@ impl<'s, 'a> Search<'s, 'a> {
                 ObligationKind::Approximation(_) => false,
                 _ => continue,
             };
-            formula = self.terms.ite(obligation.condition, self.terms.bool(is_new), formula);
+            if is_new {
+                cases.push(self.terms.and(untainted, obligation.condition));
+            } else {
+                let avoided = self.terms.not(obligation.condition);
+                untainted = self.terms.and(untainted, avoided);
+            }
         }
-        formula
+        cases
     }
 
     fn replay(&mut self, vc: &Vc, mut model: Model) {
@@ -285,15 +295,10 @@ impl<'s, 'a> Search<'s, 'a> {
         chosen: fn(&Obligation) -> bool,
         patience: Option<Duration>,
     ) -> Result<Option<&'v Obligation>, ()> {
-        let formula = self.any_of(vc, chosen);
-        let Some(mut model) = self.find(vc, formula, patience)? else { return Ok(None) };
+        let Some(mut model) = self.find(vc, &conditions(vc, chosen), patience)? else {
+            return Ok(None);
+        };
         self.first_holding(vc, chosen, &mut model).map(Some).ok_or(())
-    }
-
-    fn any_of(&mut self, vc: &Vc, chosen: fn(&Obligation) -> bool) -> Term {
-        let conditions =
-            vc.obligations.iter().filter(|found| chosen(found)).map(|found| found.condition);
-        self.terms.any(conditions)
     }
 
     fn first_holding<'v>(
@@ -307,16 +312,17 @@ impl<'s, 'a> Search<'s, 'a> {
             .find(|found| chosen(found) && self.terms.holds(found.condition, model))
     }
 
-    /// A model, a proof that there is none, or no answer.
+    /// A model of one of the cases, a proof that there is none, or no answer.
     fn find(
         &mut self,
         vc: &Vc,
-        formula: Term,
+        cases: &[Term],
         patience: Option<Duration>,
     ) -> Result<Option<Model>, ()> {
-        let message = match self.prover.find(&mut self.terms, vc, formula, patience) {
+        let until = patience.map(|patience| Instant::now() + patience);
+        let message = match self.prover.find_any(&mut self.terms, vc, cases, until) {
             Finding::Possible(mut model) => {
-                if self.terms.holds(formula, &mut model) {
+                if cases.iter().any(|&case| self.terms.holds(case, &mut model)) {
                     return Ok(Some(model));
                 }
                 "the solver's model does not satisfy the formula".to_owned()

@@ -8,8 +8,7 @@ use tenure_ir::{Module, Op, Operand, Site};
 use tenure_rewrite::{Term, Terms};
 use tenure_vc::Vc;
 
-use crate::Purpose;
-use crate::prover::{Finding, Prover};
+use crate::prover::{Finding, Patience, Prover};
 
 /// The verdict is known by now, so the warnings get this long and a share of the time it took.
 const PATIENCE: Duration = Duration::from_millis(200);
@@ -27,7 +26,7 @@ pub(crate) fn warnings(
         formula == Term::FALSE
             || Instant::now() < until
                 && matches!(
-                    prover.satisfy(terms, formula, Purpose::Paths, Some(until)),
+                    prover.satisfy(terms, formula, Patience::until(Some(until))),
                     Finding::Impossible
                 )
     };

@@ -20,7 +20,7 @@ pub(super) fn engine<'a>(module: &'a Module, proof: &Proof) -> Result<Box<dyn En
         .with_memory_model(move || memory_model(model, module.pointer_width));
     if let Some(command) = proof.solver.clone() {
         try_solver(&command)?;
-        bmc = bmc.with_solver(move |_| Box::new(Process::from_command_line(&command)));
+        bmc = bmc.with_solver(move || Box::new(Process::from_command_line(&command)));
     }
     Ok(Box::new(bmc))
 }
