@@ -9,6 +9,7 @@ use tenure_rewrite::{Sort, Term, Terms};
 use crate::executor::Executor;
 use crate::plan::Plan;
 use crate::provenance::Provenance;
+use crate::tag_memory::TagMemory;
 use crate::{MemoryModel, Options, Oracle, Seam, Span, Vc};
 
 /// Why there is no verification condition.
@@ -72,7 +73,7 @@ impl<'a> Encoder<'a> {
     #[must_use]
     pub fn with_memory_model(self, memory: Box<dyn MemoryModel + 'a>) -> Self {
         Self {
-            memory,
+            memory: TagMemory::around(memory, self.module),
             initial_contents: FxHashMap::default(),
             variables: FxHashMap::default(),
             ..self

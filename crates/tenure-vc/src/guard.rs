@@ -28,7 +28,8 @@ impl Guard {
 
 impl Guards {
     pub(crate) fn new() -> Self {
-        let root = Node { parent: Guard::TRUE, depth: 0, literal: Term::TRUE, conjunction: Term::TRUE };
+        let root =
+            Node { parent: Guard::TRUE, depth: 0, literal: Term::TRUE, conjunction: Term::TRUE };
         Self { nodes: vec![root], void: FxHashSet::default() }
     }
 

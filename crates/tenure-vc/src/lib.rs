@@ -41,6 +41,7 @@ mod persistent;
 mod plan;
 mod provenance;
 mod seam;
+mod tag_memory;
 mod unrolling;
 mod vc;
 

@@ -76,6 +76,12 @@ pub trait MemoryModel {
         join: &mut dyn FnMut(&mut Terms, Term, Term) -> Term,
     ) -> Term;
 
+    /// Whether a pointer that is stored whole comes back as it was. If not, the encoder keeps the
+    /// ownership tags of stored pointers apart.
+    fn keeps_pointers_whole(&self) -> bool {
+        false
+    }
+
     /// Offsets that include all those at which a whole pointer is stored.
     fn stored_pointers(&mut self, terms: &mut Terms, contents: Term) -> Vec<Term>;
 }

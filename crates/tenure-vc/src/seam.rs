@@ -78,6 +78,10 @@ impl MemoryModel for Seam {
         terms.merge(condition, then, otherwise, join)
     }
 
+    fn keeps_pointers_whole(&self) -> bool {
+        true
+    }
+
     fn stored_pointers(&mut self, terms: &mut Terms, contents: Term) -> Vec<Term> {
         terms.stored_pointers(contents)
     }

@@ -1,3 +1,4 @@
 //! The engine and its encoder, against the concrete machine.
 
+mod caches;
 mod random;

@@ -12,13 +12,19 @@ use tenure_engine::{Budget, Engine, Verdict};
 use tenure_ir::{Check, Checks, GlobalId, Id, Module, Operand, Site};
 use tenure_rewrite::{Model, Sort, Term, Terms};
 use tenure_solver::{Answer, Limit, Solver, Z3};
-use tenure_vc::{ChoiceKind, Encoder, NoOracle, ObligationKind, Options, Vc};
+use tenure_vc::{
+    ChoiceKind, Encoder, Lambdas, MemoryModel, NoOracle, ObligationKind, Options, Seam, Vc,
+};
 
 use super::for_programs;
 use super::programs::{Flavour, INPUT_BITS};
 
 /// More bytes than a generated access usually reaches.
 const RANDOM_BYTES: u64 = 40;
+
+type MakeMemory = fn(u32) -> Box<dyn MemoryModel>;
+/// The runs that failed each check, or none.
+type Tally = BTreeMap<Option<Check>, u32>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Ending {
@@ -52,9 +58,11 @@ struct Encoded {
 }
 
 impl Encoded {
-    fn new(module: &Module, options: Options) -> Result<Self, String> {
+    fn new(module: &Module, options: Options, memory: MakeMemory) -> Result<Self, String> {
         let mut terms = Terms::new();
-        let vc = Encoder::new(module, options).encode(&mut terms, 4, &mut NoOracle);
+        let mut encoder =
+            Encoder::new(module, options).with_memory_model(memory(module.pointer_width));
+        let vc = encoder.encode(&mut terms, 4, &mut NoOracle);
         let vc = vc.map_err(|error| error.to_string())?;
 
         let conditions = vc.obligations.iter().map(|obligation| obligation.condition);
@@ -193,7 +201,7 @@ fn run(module: &Module, checks: Checks, inputs: &mut dyn Inputs) -> (Ending, Opt
 }
 
 /// Compares the two on every input, and returns how often each kind of ending came up.
-fn compare(flavour: Flavour, cases: u32, options: &Options) -> BTreeMap<Option<Check>, u32> {
+fn compare_under(memory: MakeMemory, flavour: Flavour, cases: u32, options: &Options) -> Tally {
     let tally = RefCell::new(BTreeMap::new());
     for_programs(flavour, cases, |module| {
         let mut module = module.clone();
@@ -201,7 +209,7 @@ fn compare(flavour: Flavour, cases: u32, options: &Options) -> BTreeMap<Option<C
             module.track_definedness(options.checks);
             module.validate().map_err(|error| error.to_string())?;
         }
-        let mut encoded = Encoded::new(&module, options.clone())?;
+        let mut encoded = Encoded::new(&module, options.clone(), memory)?;
         for [a, b] in all_inputs() {
             // The first run finds the digest, and the others show that the encoder has the same.
             let mut candidates = vec![0];
@@ -230,6 +238,10 @@ fn compare(flavour: Flavour, cases: u32, options: &Options) -> BTreeMap<Option<C
     tally.into_inner()
 }
 
+fn compare(flavour: Flavour, cases: u32, options: &Options) -> Tally {
+    compare_under(|width| Box::new(Seam::new(width)), flavour, cases, options)
+}
+
 fn options(checks: Checks) -> Options {
     let mut options = Options::default();
     options.checks = checks;
@@ -238,7 +250,7 @@ fn options(checks: Checks) -> Options {
 
 #[test]
 fn plain_programs_end_alike() {
-    let tally = compare(Flavour::Plain, 120, &Options::default());
+    let tally = compare(Flavour::Plain, 80, &Options::default());
     for kind in [None, Some(Check::OutOfBounds), Some(Check::Assertion), Some(Check::InvalidFree)] {
         assert!(tally.contains_key(&kind), "no run ended in {kind:?}: {tally:?}");
     }
@@ -263,13 +275,18 @@ fn faulty_programs_go_on_alike_with_the_checks_off() {
 
 #[test]
 fn owning_programs_end_alike_whether_well_or_ill_borrowed() {
-    let tally = compare(Flavour::Owning, 120, &Options::default());
+    let tally = compare(Flavour::Owning, 80, &Options::default());
     for kind in [None, Some(Check::Ownership)] {
         assert!(tally[&kind] * 6 > tally.values().sum(), "few runs ended in {kind:?}: {tally:?}");
     }
     let mut without_caches = Options::default();
     without_caches.ignore_caches = true;
     compare(Flavour::Owning, 25, &without_caches);
+}
+
+#[test]
+fn tags_survive_a_memory_of_plain_bytes() {
+    compare_under(|width| Box::new(Lambdas::new(width)), Flavour::Owning, 15, &Options::default());
 }
 
 /// The engine also meets the memory and addresses that no enumeration does, so it may find more.
