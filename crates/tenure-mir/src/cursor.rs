@@ -87,6 +87,14 @@ impl<'a> Cursor<'a> {
         self.take(self.rest.len())
     }
 
+    /// Like [`Cursor::balanced`], but it also stops before ` as `.
+    pub(crate) fn before_as(&mut self) -> &'a str {
+        match outside_brackets(self.clone().balanced(), " as ") {
+            Some(end) => self.take(end),
+            None => self.balanced(),
+        }
+    }
+
     /// Items separated by commas, up to and including `close`.
     pub(crate) fn list<T>(
         &mut self,
@@ -113,4 +121,13 @@ impl<'a> Cursor<'a> {
         self.depth -= 1;
         parsed
     }
+}
+
+/// Where `separator` first occurs outside angle brackets.
+pub(crate) fn outside_brackets(text: &str, separator: &str) -> Option<usize> {
+    let mut depth = 0;
+    text.char_indices().find_map(|(index, c)| {
+        depth += i32::from(c == '<') - i32::from(c == '>' && !text[..index].ends_with('-'));
+        (depth == 0 && text[index..].starts_with(separator)).then_some(index)
+    })
 }

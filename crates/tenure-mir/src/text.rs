@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::cursor::Cursor;
+use crate::cursor::{Cursor, outside_brackets};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Line<'a> {
@@ -35,15 +35,6 @@ fn span(comment: &str) -> Option<(&str, u32, u32)> {
     let mut parts = start.rsplitn(3, ':');
     let (column, line) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
     Some((parts.next()?, line, column))
-}
-
-/// Where `separator` first occurs outside angle brackets.
-fn outside_brackets(text: &str, separator: &str) -> Option<usize> {
-    let mut depth = 0;
-    text.char_indices().find_map(|(index, c)| {
-        depth += i32::from(c == '<') - i32::from(c == '>');
-        (depth == 0 && text[index..].starts_with(separator)).then_some(index)
-    })
 }
 
 fn header(line: &str) -> Option<Body<'_>> {

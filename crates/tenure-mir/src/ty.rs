@@ -147,7 +147,7 @@ impl Scope<'_> {
             |prefixes: &[&str]| prefixes.iter().any(|prefix| cursor.rest.starts_with(prefix));
         if starts(&["impl "]) {
             // The type of an argument, which is a parameter that goes by its text.
-            let name = cursor.balanced();
+            let name = cursor.before_as();
             return Ok(self.bindings.get(name).cloned().unwrap_or_else(|| Ty::parameter(name)));
         }
         if starts(&["{closure@"]) {
@@ -220,7 +220,7 @@ impl Scope<'_> {
         loop {
             // The arguments of a function may start with `impl` too, but nothing follows them.
             let mut ahead = cursor.clone();
-            let is_impl = ahead.eat("<impl ") && !ahead.balanced().is_empty() && ahead.eat(">::");
+            let is_impl = ahead.eat("<impl ") && !ahead.before_as().is_empty() && ahead.eat(">::");
             if is_impl && cursor.eat("<impl ") {
                 path = Path { owner: Some(self.ty(cursor)?), ..Path::default() };
                 cursor.expect(">")?;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Atom, Clause, Predicate, System};
 use crate::flow::{Executor, Exit, Flow, Procedure, Shape, Site, State, Step};
-use crate::logic::Var;
+use crate::logic::{Sort, Term, Var};
 
 /// Paths with different atoms cannot merge. Where more than this meet, a predicate joins them.
 const MOST_BODIES: usize = 6;
@@ -30,6 +30,7 @@ struct Encoder<'a> {
     summaries: FxHashMap<usize, usize>,
     atoms: Vec<Atom>,
     can_fail: Vec<usize>,
+    deterministic: Vec<usize>,
 }
 
 /// Indices into `Encoder::atoms`.
@@ -44,6 +45,11 @@ pub(crate) fn encode(flow: &Flow, style: Style, stop: &dyn Fn() -> bool) -> Opti
         clauses: Vec::new(),
         summaries: FxHashMap::default(),
         atoms: Vec::new(),
+        deterministic: flow
+            .reachable()
+            .into_iter()
+            .filter(|&index| flow.is_deterministic(index))
+            .collect(),
         can_fail: flow.reachable().into_iter().filter(|&index| flow.can_fail(index)).collect(),
     };
     let reachable = flow.reachable();
@@ -199,7 +205,37 @@ impl Encoder<'_> {
         }
         self.executor.step(state, step)?;
         arguments.extend(results.iter().map(|&var| self.executor.read(state, var)));
-        *body = self.with(body, Atom { predicate: summary, arguments });
+        let call = Atom { predicate: summary, arguments };
+        if self.deterministic.contains(procedure) {
+            self.agree_with_earlier_calls(body, &call, results.len(), state)?;
+        }
+        *body = self.with(body, call);
+        Some(())
+    }
+
+    /// No summary can say that two calls with equal arguments have equal results.
+    fn agree_with_earlier_calls(
+        &mut self,
+        body: &[usize],
+        call: &Atom,
+        results: usize,
+        state: &mut State,
+    ) -> Option<()> {
+        // Equal folds would not imply equal data.
+        let is_scalar = call.arguments.iter().all(|term| !matches!(term.sort(), Sort::Data(_)));
+        for earlier in body
+            .iter()
+            .map(|&atom| &self.atoms[atom])
+            .filter(|earlier| is_scalar && earlier.predicate == call.predicate)
+        {
+            let mut equal: Vec<Term> =
+                earlier.arguments.iter().zip(&call.arguments).map(|(a, b)| a.equals(b)).collect();
+            let same_results = Term::all(equal.split_off(equal.len() - results));
+            // Anything less plain would only burden the solver.
+            if Term::all(equal).as_bool() == Some(true) {
+                self.executor.assume(state, same_results)?;
+            }
+        }
         Some(())
     }
 }

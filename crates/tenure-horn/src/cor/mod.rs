@@ -12,6 +12,7 @@ mod random;
 mod reduce;
 mod scalar;
 mod syntax;
+mod twins;
 mod types;
 mod value;
 

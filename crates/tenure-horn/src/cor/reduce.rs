@@ -31,6 +31,7 @@ pub(super) struct Reducer<'a> {
     pub(super) builder: Builder,
     pub(super) function: &'a Function,
     checks: Checks,
+    twins: Vec<usize>,
     locals: Vec<Vec<Var>>,
     position: Position,
     sites: Vec<Position>,
@@ -64,6 +65,7 @@ pub(super) fn reduce(
         builder: Builder::default(),
         function: &program.functions[entry],
         checks,
+        twins: program.first_twins(),
         locals: Vec::new(),
         position: Position::default(),
         sites: Vec::new(),
@@ -340,7 +342,7 @@ impl<'a> Reducer<'a> {
                 let arguments = operands.iter().flat_map(|operand| self.operand(operand)).collect();
                 let results = self.fresh(ty, "");
                 self.builder.push(Step::Call {
-                    procedure: callee + 1,
+                    procedure: self.twins[*callee] + 1,
                     arguments,
                     results: results.clone(),
                 });

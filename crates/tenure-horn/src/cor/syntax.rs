@@ -165,7 +165,7 @@ pub enum BinaryOp {
 }
 
 /// What an assignment computes. The type of its destination fills in what is left out.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rvalue {
     /// The operand.
@@ -199,7 +199,7 @@ pub enum Rvalue {
 }
 
 /// A step of a block.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Statement {
     /// Computes a value, and then stores it.
@@ -213,7 +213,7 @@ pub enum Statement {
 }
 
 /// The end of a block.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Terminator {
     /// Jumps to a block.

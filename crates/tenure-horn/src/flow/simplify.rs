@@ -38,6 +38,11 @@ impl Flow {
         self.runs(procedure, |step| matches!(step, Step::Require(..)))
     }
 
+    /// Whether equal arguments give equal results.
+    pub(crate) fn is_deterministic(&self, procedure: usize) -> bool {
+        !self.runs(procedure, |step| matches!(step, Step::Havoc(_) | Step::Input(..)))
+    }
+
     /// Whether a call of `procedure` can run a step that passes `test`.
     fn runs(&self, procedure: usize, test: impl Fn(&Step) -> bool) -> bool {
         let blocks = self

@@ -120,7 +120,7 @@ impl<'a> Executor<'a> {
         }
     }
 
-    fn assume(&mut self, state: &mut State, condition: Term) -> Option<()> {
+    pub(crate) fn assume(&mut self, state: &mut State, condition: Term) -> Option<()> {
         state.path = self.extend(state.path, condition, Term::bool(true))?;
         Some(())
     }

@@ -14,6 +14,7 @@ use crate::logic::{Kind, Op, Sort, Term, Var};
 const MOST_PAIRED: usize = 14;
 const MOST_SQUARED: usize = 8;
 const MOST_THRESHOLDS: usize = 80;
+const MOST_COMBINED: usize = 16;
 const MOST_CASES: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,6 +145,18 @@ fn for_predicate(parameters: &[Var], hints: &Hints, effort: Effort) -> Templates
             let opposite = form.iter().map(|(index, factor)| (*index, -factor)).collect();
             seen.entry(form).or_default().push(-&constant);
             seen.entry(opposite).or_default().push(constant);
+        }
+    }
+    if effort == Effort::Cases {
+        // A goal often holds only together with a margin that another comparison measures.
+        let forms: Vec<&Form> =
+            seen.keys().filter(|form| form.len() > 1).take(MOST_COMBINED).collect();
+        for (index, a) in forms.iter().enumerate() {
+            for b in
+                forms[..index].iter().filter(|b| a.iter().all(|x| b.iter().all(|y| x.0 != y.0)))
+            {
+                bound([&a[..], &b[..]].concat(), &near_zero);
+            }
         }
     }
     for (form, constants) in seen {

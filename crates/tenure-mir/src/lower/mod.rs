@@ -192,8 +192,8 @@ impl<'a> Lowerer<'_, 'a> {
         let code = cursor.rest;
         Ok(match code {
             "return" => Terminator::Return,
-            // Safe code cannot get there.
-            "unreachable" => Terminator::Stop,
+            // Safe code cannot get to the first, and panics do not unwind.
+            "unreachable" | "resume" => Terminator::Stop,
             _ if cursor.eat("goto ->") => Terminator::Goto(block_number(cursor)?),
             _ if cursor.eat("switchInt(") => self.switch(cursor)?,
             _ if cursor.eat("assert(") => self.assertion(cursor)?,
