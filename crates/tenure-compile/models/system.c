@@ -1,6 +1,11 @@
 /* What the environment decides: random numbers, clocks, variables, the locale, descriptors. */
 
-static int any_natural(void) { return __tenure_any_u32() & INT_MAX; }
+/* A macro, so that the input is named after the caller and is its result: reproducers use both. */
+#define any_natural() ({ \
+  int natural = __tenure_any_u32(); \
+  __tenure_assume(natural >= 0); \
+  natural; \
+})
 
 static void ignore_seed(void) {
   __tenure_note_assumption("rand and random return arbitrary values, whatever the seed");

@@ -49,6 +49,8 @@ pub enum CType {
     Double,
     /// Any pointer.
     Pointer,
+    /// A struct that is returned through a hidden pointer.
+    InMemory,
 }
 
 /// What a reproducer must know of the C program that it is linked with.
@@ -73,17 +75,18 @@ impl CProgram {
         let mut source =
             heading(violation, command) + OPENING + &sanitizer_options(violation.check);
 
+        let lengths = take(&|input| input.source.starts_with("strlen(argv["));
+        let makes_up_bytes =
+            !lengths.is_empty() || self.input_functions.values().any(|&ty| ty == CType::InMemory);
+        let mut runtime = paragraphs(SUPPORT, |name| {
+            self.lacks(name) || makes_up_bytes && name == "__tenure_havoc"
+        });
         for (name, &result) in self.input_functions.iter().filter(|(name, _)| is_identifier(name)) {
             let is_result = |input: &Input| {
                 matches!(input.kind, InputKind::Nondet | InputKind::Environment)
                     && input.source == *name
             };
-            source += &input_function(name, result, &take(&is_result));
-        }
-        let mut runtime = paragraphs(SUPPORT, |name| self.lacks(name));
-        let lengths = take(&|input| input.source.starts_with("strlen(argv["));
-        if !lengths.is_empty() && !runtime.contains("__tenure_havoc") {
-            runtime += &paragraphs(SUPPORT, |name| name == "__tenure_havoc");
+            runtime += &input_function(name, result, &take(&is_result));
         }
         if runtime.contains("arbitrary_bytes") {
             source += &arbitrary_bytes(&take(&|input| havoc_position(input).is_some()));
@@ -122,11 +125,16 @@ fn paragraphs(library: &str, is_wanted: impl Fn(&str) -> bool) -> String {
     for paragraph in library.split("\n\n").skip(1).collect::<Vec<_>>().into_iter().rev() {
         let head = paragraph.split('(').next().unwrap_or_default();
         let name = head.rsplit([' ', '*']).next().unwrap_or_default();
-        if is_wanted(name) || text.contains(&format!(" {name}(")) {
+        if is_wanted(name) || calls(&text, name) {
             text = format!("\n{}\n{text}", paragraph.trim_end());
         }
     }
     text
+}
+
+fn calls(code: &str, function: &str) -> bool {
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    code.match_indices(&format!("{function}(")).any(|(at, _)| !code[..at].ends_with(is_word))
 }
 
 impl CType {
@@ -140,7 +148,7 @@ impl CType {
             }
             Self::Float => "float".to_owned(),
             Self::Double => "double".to_owned(),
-            Self::Pointer => "void *".to_owned(),
+            Self::Pointer | Self::InMemory => "void *".to_owned(),
         }
     }
 
@@ -200,6 +208,11 @@ fn sanitizer_options(check: Check) -> String {
 
 /// It is named through the linker, since a header that is included here may declare it otherwise.
 fn input_function(name: &str, result: CType, values: &[&Input]) -> String {
+    if result == CType::InMemory {
+        return format!(
+            "\nvoid *{name}(void *result) {{\n  __tenure_havoc(result, -1);\n  return result;\n}}\n"
+        );
+    }
     let ty = result.spelling();
     let mut text =
         format!("\n{ty} input_{name}(void) __asm__(\"{name}\");\n{ty} input_{name}(void) {{\n");

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail, ensure};
 use tenure_compile::{COptions, Clang, DataModel};
-use tenure_engine::{Check, InputKind, Violation};
+use tenure_engine::{Check, Checks, InputKind, Violation};
 use tenure_ir::Origin;
 use tenure_report::{CProgram, Reproducer};
 
@@ -19,6 +19,18 @@ use crate::session::Session;
 
 const INPUT_PREFIXES: [&str; 3] = ["__VERIFIER_nondet_", "nondet_", "nd_"];
 const BUILTIN_PREFIXES: [&str; 4] = ["__tenure_", "__CPROVER_", "__ESBMC_", "sea_"];
+/// Library functions whose models return one input as it is.
+const RANDOM: [&str; 3] = ["rand", "random", "lrand48"];
+/// A call is a violation even where the program gives one of these a body.
+const ERROR_FUNCTIONS: [&str; 2] = ["reach_error", "__VERIFIER_error"];
+/// The sanitizers that must be off when a check is, lest they stop the run early.
+const SANITIZERS: [(Check, &str); 5] = [
+    (Check::SignedOverflow, "signed-integer-overflow"),
+    (Check::InvalidShift, "shift"),
+    (Check::InvalidConversion, "float-cast-overflow"),
+    (Check::OutOfBounds, "array-bounds,pointer-overflow"),
+    (Check::MisalignedAccess, "alignment"),
+];
 const COMMON_FLAGS: [&str; 5] = ["-g", "-O0", "-w", "-fno-builtin", "-fcommon"];
 
 /// One source, with the flags and the folder that it compiles with.
@@ -57,8 +69,12 @@ pub(super) fn generate(
         units.push(unit);
     }
 
-    let command = command(&clang, &units, path, violation.check, proof)?;
     let description = describe(&symbols, violation, program, proof)?;
+    let is_defined = |name: &String| symbols[name].is_defined;
+    let overrides = !proof.stubs.is_empty() || description.undefined.iter().any(is_defined);
+    let build =
+        Build { clang: &clang, sanitizers: sanitizers(violation.check, proof.checks), overrides };
+    let command = build.command(&units, path)?;
     let reproducer = description.reproducer(violation, &command);
     let is_builtin = |name: &&String| BUILTIN_PREFIXES.iter().any(|start| name.starts_with(start));
     let mut builtins = description.undefined.iter().filter(is_builtin);
@@ -82,11 +98,10 @@ impl Unit {
         Self { path: shell::operand(source), directory: options.directory.clone(), flags }
     }
 
-    /// The arguments that name the source. Clang takes `.C` for C++.
     fn operands(&self) -> Vec<OsString> {
-        match self.path.extension().is_some_and(|extension| extension == "C") {
-            true => vec!["-xc".into(), (&self.path).into(), "-xnone".into()],
-            false => vec![(&self.path).into()],
+        match Kind::of(&self.path) {
+            Ok(Kind::C) => c_operands(&self.path),
+            _ => vec![(&self.path).into()],
         }
     }
 
@@ -138,13 +153,19 @@ fn describe(
         matches!(origin, Some(Origin::Stub | Origin::HavocStub))
     };
     let mut description = CProgram::default();
-    for (name, symbol) in symbols.iter().filter(|(_, symbol)| !symbol.is_defined) {
+    for (name, symbol) in symbols {
+        if symbol.is_defined && !is_stubbed(name) && !ERROR_FUNCTIONS.contains(&name.as_str()) {
+            continue;
+        }
         description.undefined.insert(name.clone());
         let is_input = INPUT_PREFIXES.iter().any(|start| name.starts_with(start))
             && name != "__VERIFIER_nondet_memory"
-            || name.starts_with("__CPROVER_uninterpreted_");
+            || name.starts_with("__CPROVER_uninterpreted_")
+            || RANDOM.contains(&name.as_str());
         if is_input || is_stubbed(name) {
-            let result = symbol.result.with_context(|| format!("`{name}` returns no scalar"))?;
+            let result = symbol
+                .result
+                .with_context(|| format!("`{name}` returns a small struct or a vector"))?;
             description.input_functions.insert(name.clone(), result);
         }
     }
@@ -161,53 +182,70 @@ fn describe(
     Ok(description)
 }
 
-fn command(
-    clang: &Clang,
-    units: &[Unit],
-    path: &Path,
-    check: Check,
-    proof: &Proof,
-) -> Result<String> {
-    let sanitizers: &[&str] = match check {
-        Check::UninitializedRead => &["-fsanitize=memory"],
-        Check::UnsignedOverflow => &["-fsanitize=address,undefined,unsigned-integer-overflow"],
-        Check::MisalignedAccess => &["-fsanitize=address,undefined"],
-        _ => &["-fsanitize=address,undefined", "-fno-sanitize=alignment"],
+fn sanitizers(failing: Check, checks: Checks) -> Vec<String> {
+    let wanted = match failing {
+        Check::UninitializedRead => return vec!["-fsanitize=memory".to_owned()],
+        Check::UnsignedOverflow => "-fsanitize=address,undefined,unsigned-integer-overflow",
+        _ => "-fsanitize=address,undefined",
     };
-    let start = |flags: &[OsString]| -> Vec<OsString> {
-        let ours = COMMON_FLAGS.iter().chain(sanitizers).map(Into::into);
-        [clang.path().into()].into_iter().chain(flags.iter().cloned()).chain(ours).collect()
-    };
-    let here = std::env::current_dir()?;
-    let output = executable(path);
-    let mut steps = vec![shell::join([Path::new("cd"), &here])];
-    let is_32_bit = units.iter().any(|unit| unit.flags.contains(&"-m32".into()));
-    let mut link = start(&Vec::from_iter(is_32_bit.then(|| "-m32".into())));
-    for (index, unit) in units.iter().enumerate() {
-        if unit.flags.is_empty() && unit.directory.is_none() {
-            link.extend(unit.operands());
-            continue;
+    let off = SANITIZERS.iter().filter(|(check, _)| !checks.contains(*check));
+    [wanted.to_owned()]
+        .into_iter()
+        .chain(off.map(|(_, name)| format!("-fno-sanitize={name}")))
+        .collect()
+}
+
+struct Build<'a> {
+    clang: &'a Clang,
+    sanitizers: Vec<String>,
+    /// Whether the reproducer or a stub replaces a definition of the program.
+    overrides: bool,
+}
+
+impl Build<'_> {
+    fn clang(&self, flags: &[OsString]) -> Vec<OsString> {
+        let ours =
+            COMMON_FLAGS.iter().map(Into::into).chain(self.sanitizers.iter().map(Into::into));
+        [self.clang.path().into()].into_iter().chain(flags.iter().cloned()).chain(ours).collect()
+    }
+
+    fn command(&self, units: &[Unit], reproducer: &Path) -> Result<String> {
+        let output = executable(reproducer);
+        let mut steps = vec![shell::join([Path::new("cd"), &std::env::current_dir()?])];
+        let is_32_bit = units.iter().any(|unit| unit.flags.contains(&"-m32".into()));
+        let mut link = self.clang(&Vec::from_iter(is_32_bit.then(|| "-m32".into())));
+        link.extend(c_operands(&shell::operand(reproducer)));
+        for (index, unit) in units.iter().enumerate() {
+            if unit.flags.is_empty() && unit.directory.is_none() {
+                link.extend(unit.operands());
+                continue;
+            }
+            // The program's flags must not reach the reproducer.
+            let object = std::path::absolute(output.with_extension(format!("{index}.o")))?;
+            let last = ["-c".into(), "-o".into(), object.clone().into()];
+            let compile =
+                shell::join([self.clang(&unit.flags), unit.operands(), last.into()].concat());
+            steps.push(match &unit.directory {
+                Some(folder) => {
+                    format!("({} && {compile})", shell::join([Path::new("cd"), folder]))
+                }
+                None => compile,
+            });
+            link.push(object.into());
         }
-        // The program's flags must not reach the reproducer.
-        let object = std::path::absolute(output.with_extension(format!("{index}.o")))?;
-        let last = ["-c".into(), "-o".into(), object.clone().into()];
-        let compile = shell::join([start(&unit.flags), unit.operands(), last.into()].concat());
-        steps.push(match &unit.directory {
-            Some(folder) => format!("({} && {compile})", shell::join([Path::new("cd"), folder])),
-            None => compile,
-        });
-        link.push(object.into());
+        if self.overrides {
+            link.push("-Wl,--allow-multiple-definition".into());
+        }
+        link.extend(["-lm".into(), "-o".into(), output.clone().into()]);
+        steps.extend([shell::join(link), shell::join([output])]);
+        Ok(steps.join(" && "))
     }
-    if !proof.stubs.is_empty() {
-        link.push("-Wl,--allow-multiple-definition".into());
+}
+
+/// The arguments that name a C source, whatever its extension: clang takes `.C` for C++.
+fn c_operands(path: &Path) -> Vec<OsString> {
+    match path.extension().is_some_and(|extension| extension == "c") {
+        true => vec![path.into()],
+        false => vec!["-xc".into(), path.into(), "-xnone".into()],
     }
-    link.extend([
-        "-xc".into(),
-        shell::operand(path).into(),
-        "-lm".into(),
-        "-o".into(),
-        output.clone().into(),
-    ]);
-    steps.extend([shell::join(link), shell::join([output])]);
-    Ok(steps.join(" && "))
 }

@@ -104,11 +104,8 @@ pub(crate) fn write(
                     "the reproducer cannot set {names}{more}, so its run may go another way"
                 ));
             }
-            if !proof.replace.is_empty()
-                || !proof.havoc.is_empty()
-                || !proof.remove_bodies.is_empty()
-            {
-                warn("the reproducer runs the real bodies of replaced, removed and havocked functions".into());
+            if !proof.replace.is_empty() {
+                warn("the reproducer does not apply --replace".to_owned());
             }
             outcome.notes.push(format!("wrote {}; run it with\n{command}", path.display()));
         }

@@ -29,7 +29,10 @@ pub(super) fn generate(
     let rustc = rust::compiler(proof, &limits)?;
     let output = path::absolute(executable(path))?;
     let mut flags = rustc.shared_flags(&["kani"], &limits)?;
-    if violation.check != Check::Panic {
+    if violation.check == Check::Unreachable {
+        // The standard library then checks the preconditions of its unsafe functions.
+        flags.push("-Zub-checks=yes".into());
+    } else if violation.check != Check::Panic {
         flags.extend(["-g".into(), "-Zsanitizer=address".into()]);
         flags.push("-Cunsafe-allow-abi-mismatch=sanitizer".into());
     }

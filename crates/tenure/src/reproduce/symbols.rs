@@ -31,7 +31,7 @@ fn parse(line: &str) -> Option<(&str, Symbol)> {
     let parameters = rest.rsplit_once(')')?.0.split(", ").filter(|text| !text.is_empty());
     let symbol = Symbol {
         is_defined: keyword == "define",
-        result: c_type(result).filter(|_| !rest.contains("sret(")),
+        result: if rest.contains("sret(") { Some(CType::InMemory) } else { c_type(result) },
         parameters: parameters.map(c_type).collect(),
     };
     Some((name, symbol))

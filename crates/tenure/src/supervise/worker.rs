@@ -94,7 +94,8 @@ fn prove(job: &Job, session: &Session) -> Result<Outcome> {
     if let Some(destination) = &job.reproducer {
         // If time runs out now, only the reproducer is lost.
         session.budget.set_interim(outcome.clone());
-        reproduce::write(destination, &mut outcome, program, proof, session);
+        let session = Session::new(proof.timeout, None);
+        reproduce::write(destination, &mut outcome, program, proof, &session);
     }
 
     Ok(outcome)

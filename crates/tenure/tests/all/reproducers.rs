@@ -11,6 +11,7 @@ fn symptoms(check: &str) -> &'static [&'static str] {
     match check {
         "assertion" => &["Assertion", "assertion"],
         "panic" => &["panicked"],
+        "unreachable" => &["unreachable", "unsafe precondition"],
         "memory-leak" => &["LeakSanitizer"],
         "uninitialized-read" => &["use-of-uninitialized-value"],
         "use-after-free" => &["heap-use-after-free"],
@@ -73,7 +74,7 @@ void proof(signed char small, unsigned long large) {
   char *first = malloc(1), *second = strdup("a"), *third = calloc(1, 1);
   char *text = tenure_any_string(3);
   __CPROVER_assume(small == -7 && large == ~0ul && sensor(1) == 41 && sensor(2) == -42);
-  tenure_assume(nondet_double() == 0.1 && nd_bool() && !strcmp(text, "ok"));
+  tenure_assume(nondet_double() == 0.1 && nd_bool() && rand() == 77 && !strcmp(text, "ok"));
   tenure_assert(!(first && !second && third));
 }"#;
     let name = "odd */ 'name'\\\n\x1b??.c";
