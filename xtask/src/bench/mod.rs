@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: one module for each family of measurements.
 
 mod horn;
+mod rewriting;
 mod speed;
 mod table;
 mod typestate;
@@ -27,6 +28,8 @@ const FAMILIES: &[Family] = &[
     Family { name: "speed", about: "fixtures/speed beside ESBMC", run: speed::beside_esbmc },
     Family { name: "alone", about: "fixtures/speed with no peer", run: speed::alone },
     Family { name: "scaling", about: "start-up, and growth with size", run: speed::scaling },
+    Family { name: "chains", about: "the rewriter on long store chains", run: rewriting::chains },
+    Family { name: "models", about: "seam beside its baselines", run: rewriting::models },
     Family { name: "typestate", about: "pointer caches beside memory", run: typestate::run },
     Family { name: "horn", about: "fixtures/horn", run: horn::fixtures },
     Family { name: "rusthorn", about: "RustHorn's 73 programs", run: horn::rusthorn },

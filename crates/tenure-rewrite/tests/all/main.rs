@@ -1,7 +1,11 @@
-//! Tests that need no solver. Those that ask Z3 are in tenure-solver.
+//! The rewriter against evaluation, plain models, the machine's floats, and the `z3` executable.
 
 mod floats;
 mod memory;
 mod random;
 mod ranges;
+mod rewriter;
+mod rules;
+mod smtlib;
 mod terms;
+mod z3;

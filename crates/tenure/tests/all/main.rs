@@ -11,4 +11,5 @@ mod projects;
 mod reproducers;
 mod run;
 mod saved_files;
+mod smtlib;
 mod support;
