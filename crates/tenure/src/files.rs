@@ -30,12 +30,18 @@ fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
 
 /// The text of a file in UTF-8, UTF-16 or Latin-1, without its byte-order mark.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    Ok(tenure_compile::decode(&read_bytes(path)?).into_owned())
+    Ok(decode(&read_bytes(path)?))
 }
 
 pub(crate) fn read_standard_input() -> Result<String> {
     let bytes = read_limited(std::io::stdin().lock()).context("cannot read standard input")?;
-    Ok(tenure_compile::decode(&bytes).into_owned())
+    Ok(decode(&bytes))
+}
+
+/// Where lines end in a carriage return alone, a comment would otherwise take the rest of the file.
+fn decode(bytes: &[u8]) -> String {
+    let text = tenure_compile::decode(bytes);
+    if text.trim_end().contains('\n') { text.into_owned() } else { text.replace('\r', "\n") }
 }
 
 /// The extension in lower case, or nothing.

@@ -75,7 +75,7 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "KIND", help_heading = CHECKS)]
     pub(crate) integers: Option<Integers>,
 
-    /// [default: auto]
+    /// Bounded search, Horn clauses, streaming heaps, or whichever apply [default: auto]
     #[arg(long, value_name = "NAME", help_heading = SEARCH)]
     pub(crate) engine: Option<EngineName>,
     /// The most iterations of a loop, and the deepest recursion [default: deepen until decided]

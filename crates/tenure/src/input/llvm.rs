@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use tenure_compile::DataModel;
 use tenure_engine::Warning;
-use tenure_llvm::{Input, Options, Origin};
+use tenure_llvm::{Error, Input, Options, Origin};
 
 use super::c::{SourceFile, Sources};
 use super::{Code, Kind, Program, Scope, exemptions};
-use crate::files;
 use crate::proof::Proof;
 use crate::session::{Phase, Session};
+use crate::{files, spelling};
 
 pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Program> {
     let sources = Sources::of(proof, session)?;
@@ -41,7 +41,8 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
     };
     inputs.push(Input::new("the C library", tenure_compile::models(data_model), Origin::Models));
 
-    let mut translation = tenure_llvm::translate(&inputs, &options(proof, scope))?;
+    let mut translation = tenure_llvm::translate(&inputs, &options(proof, scope))
+        .map_err(|error| with_suggestion(error, &inputs))?;
     exemptions::apply(&mut translation.module, &exempt);
     warnings.extend(translation.warnings);
     Ok(Program {
@@ -49,6 +50,19 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
         assumptions: translation.assumptions,
         warnings: warnings.into_iter().map(|text| Warning::new(text, None)).collect(),
     })
+}
+
+fn with_suggestion(error: Error, inputs: &[Input<'_>]) -> anyhow::Error {
+    if let Error::MissingEntry(typed) = &error
+        && let Ok(library) = tenure_llvm::translate(inputs, &Options::default())
+    {
+        let defined = library.module.functions.values().filter(|found| !found.is_declaration());
+        return match spelling::closest(typed, defined.map(|function| function.display_name())) {
+            Some(name) => anyhow!("{error}: did you mean `--entry {name}`?"),
+            None => anyhow!("{error}: name the function to start from with --entry"),
+        };
+    }
+    error.into()
 }
 
 pub(super) fn options(proof: &Proof, scope: Scope) -> Options {

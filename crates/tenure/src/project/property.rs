@@ -40,6 +40,10 @@ impl Property {
         &self.entry
     }
 
+    pub(super) fn is_coverage_goal(&self) -> bool {
+        self.formulas.iter().all(|formula| formula.starts_with("FQL("))
+    }
+
     pub(crate) fn checks(&self) -> Checks {
         self.formulas.iter().filter_map(|formula| checks_for(formula)).flatten().copied().collect()
     }

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use yaml_rust2::parser::Parser;
 use yaml_rust2::{Event, Yaml, YamlLoader};
 
+use super::Property;
 use crate::files;
 use crate::proof::Proof;
 use crate::settings::{DataModel, Settings};
@@ -28,7 +29,13 @@ pub(super) fn proofs(path: &Path, command_line: &Settings) -> Result<Vec<Proof>>
         let layer = Settings { name, property: Some(property), ..settings.clone() };
         Proof::from_layers([&layer, command_line])
     };
-    properties.into_iter().map(proof).collect()
+    let mut proofs: Vec<Proof> = properties.into_iter().map(proof).collect::<Result<_>>()?;
+    // A task may also list goals for test generators, which ask for no verdict.
+    let is_goal = |proof: &Proof| proof.property.as_ref().is_some_and(Property::is_coverage_goal);
+    if !proofs.iter().all(is_goal) {
+        proofs.retain(|proof| !is_goal(proof));
+    }
+    Ok(proofs)
 }
 
 fn parse(text: &str, folder: &Path) -> Result<(Settings, Vec<PathBuf>)> {

@@ -15,6 +15,7 @@ fn bad_usage_is_named() {
         ("verify notes.txt", "no known extension"),
         ("verify ok.c a.rs", "cannot be linked"),
         ("verify ok.c --entry start", "start"),
+        ("verify ok.c --entry mian", "did you mean `--entry main`?"),
         ("verify ok.c --check use-after-fre", "did you mean `use-after-free`?"),
         ("verify ok.c --check assertion --no-check assertion", "both on and off"),
         ("verify ok.c --timeout -1", "positive number"),

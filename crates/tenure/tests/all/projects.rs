@@ -97,6 +97,7 @@ input_files: 'task.i'
 properties:
   - property_file: ../reach.prp
     expected_verdict: false
+  - property_file: ../coverage.prp
   - property_file: ../memory.prp
   - property_file: ../overflow.prp
   - property_file: ../termination.prp
@@ -121,6 +122,7 @@ int main(void) {
         ),
         ("overflow.prp", &property("G ! overflow")),
         ("termination.prp", &property("F end")),
+        ("coverage.prp", "COVER( init(main()), FQL(COVER EDGES(@DECISIONEDGE)) )"),
         ("alias.yml", "a: &a [1]\nb: *a"),
         ("deep.yml", &"- ".repeat(1000)),
     ]);

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::{check_each, folder, tenure};
+use crate::support::{check_each, folder, root, tenure};
 
 const C: &str = "/* café */\nint main(void) {\n  int *p = 0;\n  return *p;\n}\n";
 const LLVM: &str = "; café\ndefine i32 @main() {\n  %v = load i32, ptr null\n  ret i32 %v\n}\n";
@@ -16,6 +16,7 @@ fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     vec![
         ("bom", marked.clone().into()),
         ("crlf", text.replace('\n', "\r\n").into()),
+        ("cr", text.replace('\n', "\r").into()),
         ("unended", text.trim_end().into()),
         ("latin1", text.chars().map(|c| c as u8).collect()),
         ("utf16le", marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
@@ -32,7 +33,8 @@ fn finding(report: &Value) -> [Value; 3] {
 
 #[test]
 fn encodings_and_names_change_nothing() {
-    let kinds = [("c", C), ("ll", LLVM), ("rs", RUST), ("toml", MANIFEST)];
+    let osea = fs::read_to_string(root().join("fixtures/ir/use-after-free.osea")).unwrap();
+    let kinds = [("c", C), ("ll", LLVM), ("rs", RUST), ("osea", &osea), ("toml", MANIFEST)];
     check_each(&kinds, |&(extension, text)| {
         let clean = format!("clean.{extension}");
         let folder = folder(&[("clean.c", C), (&clean, text)]);
@@ -46,8 +48,9 @@ fn encodings_and_names_change_nothing() {
         for (name, bytes) in encoded.chain(names.map(|name| (name, text.into()))) {
             fs::write(folder.path().join(&name), bytes).unwrap();
             let output = run(&name);
-            // rustc itself reads only UTF-8, and says so.
-            if extension == "rs" && output.code == Some(2) && output.stderr.contains("UTF-8") {
+            // rustc itself reads only UTF-8 with line feeds.
+            let is_refused = output.stderr.contains("UTF-8") || name == "cr.rs";
+            if extension == "rs" && output.code == Some(2) && is_refused {
                 continue;
             }
             if output.code != Some(1) || finding(&output.json()) != expected {
