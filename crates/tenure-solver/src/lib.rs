@@ -17,6 +17,7 @@
 //! ```
 
 mod blast;
+mod coarse;
 mod limit;
 mod marks;
 mod process;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use tenure_rewrite::{Bits, Lemma, Op, Sort, Term, Terms};
 
+use crate::coarse::Coarsening;
 use crate::marks::Marks;
 use crate::{Answer, Error, Limit, Reason};
 
@@ -12,6 +13,9 @@ const MAX_PAIRS: usize = 50_000;
 
 /// After this many broken models, all lemmas are added if there are not too many.
 const LAZY_ROUNDS: usize = 3;
+
+/// The conflicts that a check gets before its coarse form is tried.
+const FIRST_EFFORT: u64 = 300;
 
 /// A decision procedure that treats each application as a free variable.
 pub(crate) trait Backend {
@@ -46,9 +50,32 @@ pub(crate) struct Refinement {
     /// Lemmas that earlier models broke.
     lemmas: Vec<Lemma>,
     cone: Marks,
+    coarsening: Coarsening,
 }
 
 impl Refinement {
+    /// Like [`Refinement::check`], but a check that is not easy is first tried in a coarse form.
+    pub(crate) fn check_in_stages(
+        &mut self,
+        backend: &mut impl Backend,
+        terms: &mut Terms,
+        formulas: &[Term],
+        limit: &Limit,
+    ) -> Result<Answer, Error> {
+        if limit.effort.is_none_or(|effort| effort > FIRST_EFFORT) {
+            match self.check(backend, terms, formulas, &limit.clone().with_effort(FIRST_EFFORT))? {
+                Answer::Unknown(Reason::Effort | Reason::Other(_)) => {}
+                answer => return Ok(answer),
+            }
+            if let Some(coarse) = self.coarsening.of(terms, formulas)
+                && let Answer::Unsat = self.check(backend, terms, &coarse, limit)?
+            {
+                return Ok(Answer::Unsat);
+            }
+        }
+        self.check(backend, terms, formulas, limit)
+    }
+
     pub(crate) fn check(
         &mut self,
         backend: &mut impl Backend,

@@ -20,6 +20,8 @@ impl Terms {
             Sort::Bool => self.simplify_iff(a, b),
             Sort::BitVec(_) => self
                 .decided_by_range(Op::Eq, a, b)
+                .or_else(|| self.same_up_to_order(a, b))
+                .or_else(|| self.product_divided(a, b))
                 .or_else(|| self.cancel_eq(a, b))
                 .or_else(|| self.narrow_comparison(Op::Eq, a, b))
                 .or_else(|| self.invert_eq(a, b))
@@ -128,6 +130,9 @@ impl Terms {
             return self.fired(Rule::Reflexive, Term::FALSE);
         }
         if let Some(result) = self.decided_by_range(op, a, b) {
+            return Some(result);
+        }
+        if let Some(result) = (op == Op::Ult).then(|| self.bound_by_quotient(a, b)).flatten() {
             return Some(result);
         }
         if op == Op::Slt && self.range(a).is_non_negative() && self.range(b).is_non_negative() {

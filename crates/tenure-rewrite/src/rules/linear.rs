@@ -82,7 +82,8 @@ impl Terms {
             (Op::Neg, &[a]) => [(a, u128::MAX)].into_iter().collect(),
             (Op::Mul, &[a, b]) => {
                 let [a, b] = self.ordered(a, b);
-                [(a, self.as_u128(b)?)].into_iter().collect()
+                let Some(factor) = self.as_u128(b) else { return self.undo_division(a, b) };
+                [(a, factor)].into_iter().collect()
             }
             _ => args.iter().map(|&arg| (arg, 1)).collect(),
         };
@@ -97,6 +98,7 @@ impl Terms {
                 sum.add_part(self, part, factor);
             }
         }
+        self.join_digits(&mut sum);
         let result = self.term_of_sum(&sum);
         if sum.compressed {
             self.count(Rule::AddCompress);

@@ -10,6 +10,7 @@ mod boolean;
 mod catalog;
 mod choice;
 mod compare;
+mod identities;
 mod ite;
 mod linear;
 mod slices;
@@ -150,7 +151,7 @@ impl Terms {
                 | Op::UMulOverflow
                 | Op::SMulOverflow,
                 &[a, b],
-            ) => self.decided_by_range(op, a, b),
+            ) => self.decided_by_range(op, a, b).or_else(|| self.quotient_overflow(op, a, b)),
             (Op::Add | Op::Sub | Op::Neg | Op::Mul, _) => self.simplify_sum(op, sort.width(), args),
             (Op::UDiv | Op::URem | Op::SDiv | Op::SRem | Op::SMod, &[a, b]) => {
                 self.simplify_division(op, a, b)

@@ -122,6 +122,15 @@ fn derived(terms: &mut Terms, name: &str, indices: &[u32], args: &[Term]) -> Res
             let same = terms.with_constant(Op::Eq, difference, 0);
             terms.indicator(same, 1)
         }
+        ("bvredor", [], &[a]) => {
+            let none = terms.with_constant(Op::Eq, a, 0);
+            let some = terms.not(none);
+            terms.indicator(some, 1)
+        }
+        ("bvredand", [], &[a]) => {
+            let ones = terms.bits(crate::Bits::ones(width));
+            derived(terms, "bvcomp", &[], &[a, ones])?
+        }
         ("bvnego", [], &[a]) => {
             let zero = terms.constant(width, 0);
             terms.build(Op::SSubOverflow, &[zero, a])
@@ -198,6 +207,8 @@ const DERIVED: &[&str] = &[
     "distinct",
     "bvcomp",
     "bvnego",
+    "bvredand",
+    "bvredor",
     "bvsdivo",
     "extract",
     "zero_extend",

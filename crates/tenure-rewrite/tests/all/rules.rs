@@ -41,10 +41,16 @@ const THEORY: &str = "
     (define-fun mem.set ((h M) (s P) (e B) (n B)) M (lambda ((k P)) (ite (in k s n) e (select h k))))
     (define-fun mem.copy ((h M) (s P) (g M) (t P) (n B)) M
       (lambda ((k P)) (ite (in k s n) (select g (ptr.add t (ptr.diff k s))) (select h k))))
+    (define-fun uoverflow ((i (_ BitVec 4)) (j (_ BitVec 4))) Bool
+      (distinct (bvmul ((_ zero_extend 4) i) ((_ zero_extend 4) j)) ((_ zero_extend 4) (bvmul i j))))
+    (define-fun soverflow ((i (_ BitVec 4)) (j (_ BitVec 4))) Bool
+      (distinct (bvmul ((_ sign_extend 4) i) ((_ sign_extend 4) j)) ((_ sign_extend 4) (bvmul i j))))
     (define-fun start () M (lambda ((k P)) (m (ptr.object k) (ptr.offset k))))";
 
 /// The names above in the rewriter's own spelling.
-const SPELLINGS: [(&str, &str); 5] = [
+const SPELLINGS: [(&str, &str); 7] = [
+    ("uoverflow", "bvumulo"),
+    ("soverflow", "bvsmulo"),
     ("read8", "(_ mem.read 8)"),
     ("read16", "(_ mem.read 16)"),
     ("write8", "mem.write"),

@@ -81,6 +81,18 @@ fn sums_cancel_and_bytes_join() {
 }
 
 #[test]
+fn long_sums_are_equal_in_any_order() {
+    let mut terms = Terms::new();
+    let values: Vec<Term> = (0..50).map(|_| terms.fresh("x", Sort::BitVec(32))).collect();
+    let forwards = values.iter().copied().reduce(|sum, value| terms.add(sum, value)).unwrap();
+    let backwards =
+        values.iter().copied().rev().reduce(|sum, value| terms.add(sum, value)).unwrap();
+    assert_eq!(terms.eq(forwards, backwards), Term::TRUE);
+    let more = terms.add(backwards, values[20]);
+    assert_ne!(terms.eq(forwards, more), Term::TRUE);
+}
+
+#[test]
 fn a_wrapping_counter_keeps_its_few_values() {
     let mut terms = Terms::new();
     let zero = terms.constant(64, 0);

@@ -38,7 +38,7 @@ impl Solver for Race {
         formulas: &[Term],
         limit: &Limit,
     ) -> Result<Answer, Error> {
-        self.refinement.check(&mut self.backend, terms, formulas, limit)
+        self.refinement.check_in_stages(&mut self.backend, terms, formulas, limit)
     }
 }
 
