@@ -24,6 +24,7 @@ mod explain;
 mod prover;
 mod replay;
 mod search;
+mod shrink;
 mod vacuity;
 
 pub use bmc::Bmc;

@@ -9,6 +9,7 @@ use tenure_solver::{Answer, Limit, Solver};
 use tenure_vc::{Oracle, Vc};
 
 use crate::bmc::MakeSolver;
+use crate::shrink::shrink;
 
 /// How many recent models are tried on a question before a solver is.
 const KEPT_MODELS: usize = 8;
@@ -128,21 +129,49 @@ impl<'a> Prover<'a> {
         cases: &[Term],
         until: Option<Instant>,
     ) -> Finding {
-        let mut open: Vec<Term> =
+        let open: Vec<Term> =
             cases.iter().copied().filter(|case| !self.impossible.contains(case)).collect();
         let whole = terms.any(open.iter().copied());
         self.largest_formula = self.largest_formula.max(terms.cone(&[whole]).len());
-        let effort = (open.len() > 1).then_some(GLANCE + 2 * open.len() as u64);
+        let effort = Some(GLANCE + 2 * open.len() as u64);
         match self.find(terms, vc, whole, Patience { until, effort }) {
-            Finding::Undecided if effort.is_some() => {}
+            Finding::Undecided => {}
             Finding::Impossible if self.impossible.contains(&whole) => {
                 self.impossible.extend(open);
                 return Finding::Impossible;
             }
             finding => return finding,
         }
-        let groups = open.chunks(open.len().div_ceil(MAX_PARTS));
-        open = groups.map(|group| terms.any(group.iter().copied())).collect();
+        let Some(shrunk) = shrink(terms, &open) else {
+            return self.find_in_order(terms, vc, &open, until);
+        };
+        let mut model = match self.find_in_order(terms, vc, &shrunk.formulas, until) {
+            Finding::Possible(model) => model,
+            finding => return finding,
+        };
+        let mut pinned = whole;
+        for (input, cut) in shrunk.inputs {
+            let value = terms.bits(terms.evaluate(cut, &mut model));
+            let has_value = terms.eq(input, value);
+            pinned = terms.and(pinned, has_value);
+        }
+        match self.find(terms, vc, pinned, Patience::until(until)) {
+            Finding::Impossible => {
+                Finding::Failed("a model over fewer bits did not carry over".into())
+            }
+            finding => finding,
+        }
+    }
+
+    fn find_in_order(
+        &mut self,
+        terms: &mut Terms,
+        vc: &Vc,
+        cases: &[Term],
+        until: Option<Instant>,
+    ) -> Finding {
+        let groups = cases.chunks(cases.len().div_ceil(MAX_PARTS));
+        let mut open: Vec<Term> = groups.map(|group| terms.any(group.iter().copied())).collect();
         for effort in [Some(FIRST_PASS), None] {
             for case in std::mem::take(&mut open) {
                 match self.find(terms, vc, case, Patience { until, effort }) {

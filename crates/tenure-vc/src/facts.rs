@@ -41,7 +41,7 @@ fn is_tracked(terms: &Terms, term: Term) -> bool {
     matches!(terms.sort(term), Sort::Bool | Sort::BitVec(..=128))
 }
 
-fn bits_for(value: u128) -> u32 {
+pub(crate) fn bits_for(value: u128) -> u32 {
     (u128::BITS - value.leading_zeros()).max(1)
 }
 
@@ -65,8 +65,10 @@ impl Facts {
             return self.decide(terms, term).map_or(term, |value| terms.bool(value));
         }
         loop {
-            let value = self.stored(term).and_then(|range| range.as_constant());
-            if let Some(value) = value {
+            let extended = terms.matches(term, Op::ZeroExtend(terms.width(term)));
+            let inner = extended.map_or(term, |[inner]| inner);
+            let value = |term| self.stored(term).and_then(|range| range.as_constant());
+            if let Some(value) = value(term).or_else(|| value(inner)) {
                 return terms.constant(terms.width(term), value);
             }
             let Some([condition, then, otherwise]) = terms.matches(term, Op::Ite) else {
@@ -258,6 +260,13 @@ impl Facts {
                 return Ok(());
             }
             (Op::ZeroExtend(_), &[inner]) => {
+                (inner, Range::unsigned(terms.width(inner), range.umin(), range.umax()))
+            }
+            (Op::Extract { low: 0, .. }, &[inner])
+                if self
+                    .range(terms, inner)
+                    .is_some_and(|whole| bits_for(whole.umax()) <= range.width()) =>
+            {
                 (inner, Range::unsigned(terms.width(inner), range.umin(), range.umax()))
             }
             (Op::SignExtend(_), &[inner]) => {

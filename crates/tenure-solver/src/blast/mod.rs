@@ -23,8 +23,8 @@ use crate::{Answer, Error, Limit, Reason, Solver};
 const TURN: u64 = 1_000;
 
 /// The steps in a turn of one order of decision diagrams, and the turns in a row for a winner.
-const SWEEP_TURN: u64 = 200_000;
-const FAVOURED_TURNS: u32 = 8;
+const SWEEP_TURN: u64 = 60_000;
+const FAVOURED_TURNS: u32 = 16;
 
 /// The most gates in the circuit, which keeps the clause arena within its 31-bit positions.
 const MAX_GATES: usize = 20_000_000;

@@ -353,7 +353,7 @@ impl Executor<'_, '_> {
             let live = self.is_live(id);
             faults.push((check, self.terms.not(live)));
         }
-        let size = self.objects[&id].extent.size;
+        let size = self.simplified(self.objects[&id].extent.size);
         let outside =
             if target.strayed { always } else { self.outside(target.offset, length, size) };
         faults.push((Check::OutOfBounds, outside));
