@@ -1,4 +1,10 @@
-//! The engine and its encoder, against the concrete machine.
+//! The engine and its encoder, through their public interfaces.
 
 mod caches;
+mod outside;
 mod random;
+mod search;
+
+fn parse(text: &str) -> tenure_ir::Module {
+    tenure_ir::Module::parse_file("test.osea", text).unwrap()
+}

@@ -1,4 +1,5 @@
-//! The text form and the validator.
+//! The control-flow analyses, the text form and the validator.
 
+mod cfg;
 mod text;
 mod validate;
