@@ -217,9 +217,20 @@ impl Terms {
         };
         self.count(Rule::WriteSpread);
         offsets.into_iter().fold(place.memory, |memory, (offset, guard)| {
-            let written = self.put(Place { memory, offset, ..place }, Hint::NONE, cells);
+            let cells: Cells =
+                cells.iter().map(|&(skip, cell)| (skip, self.cell_given(cell, guard))).collect();
+            let written = self.put(Place { memory, offset, ..place }, Hint::NONE, &cells);
             self.merge_plainly(guard, written, memory)
         })
+    }
+
+    /// `cell` where `guard` holds. A value that varies together with the offset is then a constant.
+    fn cell_given(&mut self, cell: Cell, guard: Term) -> Cell {
+        let Content::Value(value) = cell.content else { return cell };
+        let case = self
+            .cases(value)
+            .and_then(|cases| cases.iter().find(|case| case.guard == guard).copied());
+        case.map_or(cell, |case| Cell { content: Content::Value(case.value), ..cell })
     }
 
     /// The values of a symbolic offset with their conditions, if there are few.
