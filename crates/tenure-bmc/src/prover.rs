@@ -4,9 +4,9 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 use tenure_engine::Budget;
-use tenure_rewrite::{Model, Term, Terms};
+use tenure_rewrite::{Model, Op, Term, Terms};
 use tenure_solver::{Answer, Limit, Solver};
-use tenure_vc::{Oracle, Vc};
+use tenure_vc::{ChoiceKind, Oracle, Vc};
 
 use crate::bmc::MakeSolver;
 use crate::shrink::shrink;
@@ -19,6 +19,8 @@ const PATH_PATIENCE: Duration = Duration::from_secs(1);
 const PATH_EFFORT: u64 = 10_000;
 const GLANCE: u64 = 500;
 const FIRST_PASS: u64 = 2_000;
+/// The sizes that a counterexample's objects are kept to where possible, the best first.
+const MODEST_SIZES: [u128; 2] = [64, 1 << 20];
 /// More cases than this are asked in groups.
 const MAX_PARTS: usize = 200;
 
@@ -184,6 +186,41 @@ impl<'a> Prover<'a> {
             }
         }
         Finding::Impossible
+    }
+
+    /// Trades a model of one of `cases` for one that a person can follow and a real machine can run.
+    pub(crate) fn with_small_objects(
+        &mut self,
+        terms: &mut Terms,
+        vc: &Vc,
+        cases: &[Term],
+        mut model: Model,
+    ) -> Model {
+        let Some(&case) = cases.iter().find(|&&case| terms.holds(case, &mut model)) else {
+            return model;
+        };
+        for most in MODEST_SIZES {
+            let mut formula = case;
+            for choice in &vc.choices {
+                if let ChoiceKind::Object { size, .. } = choice.kind
+                    && terms.as_bits(size).is_none()
+                    && terms.holds(choice.guard, &mut model)
+                {
+                    let is_small = terms.with_constant(Op::Ule, size, most);
+                    let is_modest = terms.implies(choice.guard, is_small);
+                    formula = terms.and(formula, is_modest);
+                }
+            }
+            if terms.holds(formula, &mut model) {
+                break;
+            }
+            let patience =
+                Patience { until: Some(Instant::now() + PATH_PATIENCE), effort: Some(FIRST_PASS) };
+            if let Finding::Possible(smaller) = self.find(terms, vc, formula, patience) {
+                return smaller;
+            }
+        }
+        model
     }
 
     /// Decides a formula, wherever objects lie.

@@ -31,7 +31,7 @@ impl<'r, 'a> ModelInputs<'r, 'a> {
         for choice in vc.choices.iter().filter(|choice| terms.holds(choice.guard, &mut model)) {
             match choice.kind {
                 ChoiceKind::Value(value) => values.push_back(value),
-                ChoiceKind::Object { address, contents: bytes } => {
+                ChoiceKind::Object { address, contents: bytes, .. } => {
                     addresses.insert(Object::Allocation(allocations), address);
                     contents.insert(ByteSource::Allocation(allocations), bytes);
                     allocations += 1;

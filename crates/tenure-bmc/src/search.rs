@@ -224,7 +224,10 @@ impl<'s, 'a> Search<'s, 'a> {
                 .map(|at| (at * 4 + LISTING_PATIENCE).saturating_sub(self.prover.elapsed()));
             let cases = self.new_violations(vc);
             match self.find(vc, &cases, patience.into_iter().chain(listing).min()) {
-                Ok(Some(model)) => self.replay(vc, model),
+                Ok(Some(model)) => {
+                    let model = self.prover.with_small_objects(&mut self.terms, vc, &cases, model);
+                    self.replay(vc, model);
+                }
                 Ok(None) => return Look::Complete,
                 Err(()) => return Look::Unfinished,
             }

@@ -94,6 +94,8 @@ pub enum ChoiceKind {
     Object {
         /// The new object's address.
         address: Term,
+        /// Its size in bytes.
+        size: Term,
         /// Its first contents, for [`Encoder::byte`](crate::Encoder::byte).
         contents: Term,
     },

@@ -97,7 +97,7 @@ impl Executor<'_, '_> {
             self.frame.stack_objects.push(id);
         }
         let address = id.address(self.terms, self.width);
-        self.choose(ChoiceKind::Object { address, contents: data });
+        self.choose(ChoiceKind::Object { address, size, contents: data });
         Ok(self.objects[&id].start)
     }
 
