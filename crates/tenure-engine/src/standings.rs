@@ -103,7 +103,7 @@ impl<'a> Standings<'a> {
         if !shares.parts.is_empty() {
             let provers: Vec<_> = shares.parts.iter().map(|(part, _)| &*part.engine).collect();
             let (provers, open) = (provers.join(" and "), list(shares.open));
-            outcome.notes.push(format!("{provers} proved that only {open} can fail first"));
+            outcome.notes.push(format!("{provers} proved every check but {open}"));
             outcome.proved = shares.parts.iter().flat_map(|(_, own)| own.iter()).collect();
             shares.add_assumptions(&mut outcome);
         }

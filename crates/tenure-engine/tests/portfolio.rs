@@ -112,7 +112,7 @@ fn one_open_check_leaves_the_first_obstacle() {
     let outcome =
         race.with(partial("a", most)).with(partial("b", most)).verify(&Budget::unlimited());
     assert_eq!((reason(&outcome), outcome.proved), (Some(Reason::Bound), most));
-    assert!(outcome.notes.contains(&"a proved that only signed-overflow can fail first".into()));
+    assert!(outcome.notes.contains(&"a proved every check but signed-overflow".into()));
 }
 
 #[test]

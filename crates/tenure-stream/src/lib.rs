@@ -1,5 +1,8 @@
 //! Memory safety of programs on lists and trees of any size.
 //!
+//! [`Streaming`] decides the uninterpreted programs of Mathur et al., "Deciding Memory Safety for
+//! Single-Pass Heap-Manipulating Programs" (POPL 2020). [`Shapes`] proves OSEA-IR programs.
+//!
 //! ```
 //! use tenure_engine::{Budget, Checks, Engine, Verdict};
 //! use tenure_stream::{Program, Streaming};

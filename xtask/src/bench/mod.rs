@@ -2,6 +2,7 @@
 
 mod horn;
 mod rewriting;
+mod heaps;
 mod speed;
 mod table;
 mod typestate;
@@ -30,6 +31,7 @@ const FAMILIES: &[Family] = &[
     Family { name: "scaling", about: "start-up, and growth with size", run: speed::scaling },
     Family { name: "chains", about: "the rewriter on long store chains", run: rewriting::chains },
     Family { name: "models", about: "seam beside its baselines", run: rewriting::models },
+    Family { name: "heaps", about: "lists and trees of any size", run: heaps::run },
     Family { name: "typestate", about: "pointer caches beside memory", run: typestate::run },
     Family { name: "horn", about: "fixtures/horn", run: horn::fixtures },
     Family { name: "rusthorn", about: "RustHorn's 73 programs", run: horn::rusthorn },

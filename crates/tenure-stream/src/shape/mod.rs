@@ -7,6 +7,8 @@
 mod check;
 mod search;
 mod semantics;
+#[cfg(test)]
+mod tests;
 
 use std::time::Instant;
 
@@ -15,7 +17,7 @@ use tenure_ir::{FunctionId, Module};
 
 use crate::NAME;
 use check::Certificate;
-use search::{Constants, Precision};
+use search::{Constants, Effort, Precision};
 use semantics::{Findings, Obstacle, ObstacleKind, Program};
 
 /// Proves a valid [`Module`] safe for heaps of any size and loops of any length.
@@ -29,53 +31,55 @@ use semantics::{Findings, Obstacle, ObstacleKind, Program};
 pub struct Shapes<'m> {
     module: &'m Module,
     checks: Checks,
+    step_limit: u64,
 }
 
 impl<'m> Shapes<'m> {
     /// An engine that proves `checks`.
     pub fn new(module: &'m Module, checks: Checks) -> Self {
-        Self { module, checks }
+        Self { module, checks, step_limit: 20_000_000 }
+    }
+
+    /// Makes the search give up after exploring about this many instructions, and not 20 million.
+    #[must_use]
+    pub fn with_step_limit(self, step_limit: u64) -> Self {
+        Self { step_limit, ..self }
     }
 
     fn prove(&self, entry: FunctionId, budget: &Budget) -> Outcome {
         let program = Program::new(self.module, self.checks);
         let constants = Constants::of(&program, entry);
-        let mut best: Option<Outcome> = None;
-        for precision in Precision::ALL {
-            let attempt = search::search(&program, entry, &constants, precision, budget).and_then(
-                |certificate| {
-                    Ok(self.conclude(
-                        &certificate,
-                        check::check(&program, entry, &certificate, budget)?,
-                    ))
-                },
-            );
-            let is_last = match &attempt {
-                Ok(outcome) => outcome.unknown.is_none(),
-                Err(obstacle) => {
-                    !matches!(obstacle.kind, ObstacleKind::Suspicion | ObstacleKind::Unsupported)
-                }
-            };
-            let is_fault =
-                attempt.as_ref().is_err_and(|obstacle| obstacle.kind == ObstacleKind::Internal);
-            let is_news = attempt
-                .as_ref()
-                .err()
-                .is_none_or(|obstacle| obstacle.kind == ObstacleKind::Suspicion);
-            let outcome = attempt.unwrap_or_else(unknown);
-            let worth =
-                |outcome: &Outcome| (outcome.unknown.is_none(), outcome.proved.iter().count());
-            if is_fault
-                || best.as_ref().is_none_or(|best| is_news && worth(&outcome) >= worth(best))
-            {
-                budget.set_interim(outcome.clone());
-                best = Some(outcome);
-            }
-            if is_last {
+        let mut effort = Effort::new(self.step_limit);
+        let mut attempt = |precision| {
+            let certificate =
+                search::search(&program, entry, &constants, precision, &mut effort, budget)?;
+            let findings = check::check(&program, entry, &certificate, budget)?;
+            Ok(self.conclude(&certificate, findings))
+        };
+        let [coarsest, finer @ ..] = Precision::ALL;
+        let mut latest: Result<Outcome, Obstacle> = attempt(coarsest);
+        let mut best = latest.clone().unwrap_or_else(unknown);
+        for precision in finer {
+            if !is_worth_refining(&latest) {
                 break;
             }
+            budget.set_interim(best.clone());
+            latest = attempt(precision);
+            // A finer level that runs out of room or time says less than the one before it.
+            let worth =
+                |outcome: &Outcome| (outcome.unknown.is_none(), outcome.proved.iter().count());
+            match latest.clone() {
+                Ok(outcome) if worth(&outcome) >= worth(&best) => best = outcome,
+                Err(fault @ Obstacle { kind: ObstacleKind::Internal, .. }) => best = unknown(fault),
+                Err(doubt @ Obstacle { kind: ObstacleKind::Suspicion, .. })
+                    if best.proved == Checks::NONE =>
+                {
+                    best = unknown(doubt);
+                }
+                _ => {}
+            }
         }
-        best.unwrap_or_else(|| unknown(Obstacle::new(ObstacleKind::Internal, "nothing was tried")))
+        best
     }
 
     fn conclude(&self, certificate: &Certificate, findings: Findings) -> Outcome {
@@ -84,10 +88,9 @@ impl<'m> Shapes<'m> {
             Some((check, place)) => {
                 let message =
                     format!("`{check}` does not follow from the shape of the heap and from ranges");
-                let mut outcome = Outcome::unknown(
-                    NAME,
-                    Unknown::new(Reason::NotCoherent, message).at(place.clone()),
-                );
+                let place = Some(place.clone()).filter(|place| place.line != 0);
+                let mut outcome =
+                    unknown(Obstacle { kind: ObstacleKind::Suspicion, message, place });
                 outcome.proved = findings
                     .unproved
                     .iter()
@@ -108,6 +111,16 @@ impl<'m> Shapes<'m> {
     }
 }
 
+/// Something unsupported may lie on a path that a finer level rules out.
+fn is_worth_refining(attempt: &Result<Outcome, Obstacle>) -> bool {
+    match attempt {
+        Ok(outcome) => outcome.unknown.is_some(),
+        Err(obstacle) => {
+            matches!(obstacle.kind, ObstacleKind::Suspicion | ObstacleKind::Unsupported)
+        }
+    }
+}
+
 fn unknown(Obstacle { kind, message, place }: Obstacle) -> Outcome {
     let reason = match kind {
         ObstacleKind::Suspicion | ObstacleKind::Size => Reason::NotCoherent,
@@ -117,6 +130,8 @@ fn unknown(Obstacle { kind, message, place }: Obstacle) -> Outcome {
     };
     let mut unknown = Unknown::new(reason, message);
     unknown.place = place;
+    unknown.help = (reason == Reason::NotCoherent)
+        .then(|| "try --engine auto, which adds bounded search and Horn clauses".into());
     Outcome::unknown(NAME, unknown)
 }
 

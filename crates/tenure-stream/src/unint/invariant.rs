@@ -49,7 +49,7 @@ pub(super) fn describe_loops(program: &Program, invariants: &Invariants) -> Vec<
     let describe = |&head: &usize| {
         let line = program.place(head).line;
         let cases = invariants[head].as_deref().unwrap_or_default();
-        let mut facts = Vec::new();
+        let (mut facts, mut lists) = (Vec::new(), Vec::new());
         for (variable, info) in program.variables.iter().enumerate() {
             let class = |case: &Case| case.class_of[variable];
             let kind = |case: &Case| case.kinds[usize::from(class(case))];
@@ -62,16 +62,19 @@ pub(super) fn describe_loops(program: &Program, invariants: &Invariants) -> Vec<
             } else if !all(|kind| kind == Kind::Stop)
                 && all(|kind| !matches!(kind, Kind::Any | Kind::Freed))
             {
-                facts.push(format!("{} is allocated or the end", info.name));
+                lists.push(&*info.name);
             }
+        }
+        if !lists.is_empty() {
+            facts.push(format!("nothing dangles in {}", lists.join(", ")));
         }
         let summary = format!("the invariant of the loop on line {line} has");
         match cases.len() {
             0 => format!("the loop on line {line} is never reached"),
             1 if facts.is_empty() => format!("{summary} 1 case"),
-            1 => format!("{summary} 1 case: {}", facts.join(", ")),
+            1 => format!("{summary} 1 case: {}", facts.join("; ")),
             count if facts.is_empty() => format!("{summary} {count} cases"),
-            count => format!("{summary} {count} cases, and in each {}", facts.join(", ")),
+            count => format!("{summary} {count} cases, and in each {}", facts.join("; ")),
         }
     };
     program.loops.iter().map(describe).collect()

@@ -1,7 +1,6 @@
 //! Proofs on the IR against runs of the machine.
 
 use std::cell::Cell;
-use std::time::Duration;
 
 use proptest::prelude::*;
 use tenure_borrow::{Bits, Inputs, Machine, Request};
@@ -32,7 +31,7 @@ fn checks() -> Checks {
 }
 
 fn prove(module: &Module, budget: &Budget) -> Outcome {
-    Shapes::new(module, checks()).verify(budget)
+    Shapes::new(module, checks()).with_step_limit(15_000).verify(budget)
 }
 
 fn proved(outcome: &Outcome) -> Checks {
@@ -45,7 +44,7 @@ fn no_run_of_the_machine_fails_a_proved_check() {
     let count = |counter: &Cell<u32>, holds: bool| counter.set(counter.get() + u32::from(holds));
     let compare = |program: HeapProgram| {
         let module = program.module();
-        let outcome = prove(&module, &Budget::with_timeout(Duration::from_millis(200)));
+        let outcome = prove(&module, &Budget::unlimited());
         let reason = outcome.unknown.as_ref().map(|unknown| unknown.reason);
         prop_assert_ne!(reason, Some(Reason::Internal));
         let proved = proved(&outcome);

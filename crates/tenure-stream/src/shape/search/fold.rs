@@ -223,9 +223,10 @@ impl Tree<'_, '_> {
             let Folder { precision, constants, pointer_size, .. } = *self.folder;
             let tag = match (back, value) {
                 (Some(back), _) => Some(Tag::Back(back.distance)),
+                (_, Value::NULL) if precision == Precision::Nulls => Some(Tag::Constant(size, 0)),
                 (_, Value::Pointer(..) | Value::NULL) if size == pointer_size => Some(Tag::Link),
                 (_, Value::Int(bits))
-                    if precision == Precision::Contents && constants.is_flag(bits, width) =>
+                    if precision >= Precision::Contents && constants.is_flag(bits, width) =>
                 {
                     Some(Tag::Constant(size, bits))
                 }

@@ -13,21 +13,42 @@ use tenure_engine::Budget;
 use tenure_ir::FunctionId;
 
 use super::check::{Certificate, Edge, Point};
-use super::semantics::{Cuts, Explorer, Findings, Obstacle, ObstacleKind, Program, State};
+use super::semantics::{
+    Cuts, Explorer, Findings, Home, Obstacle, ObstacleKind, Program, State, Value,
+};
 use fold::Folder;
 use outline::{Mark, outline};
 pub(super) use precision::{Constants, Precision};
 
 const MAX_POINTS: usize = 20_000;
-const MAX_STEPS: u64 = 20_000_000;
-/// A heap with more blocks that do not fold is taken to have no bound on them.
-const MAX_BLOCKS: usize = 24;
+/// Until some node has been folded, the program is likely to be one for another engine.
+const MAX_STEPS_WITHOUT_FOLDS: u64 = 100_000;
+/// A heap with more blocks that neither fold nor have a name is taken to have no bound on them.
+const MAX_SHARED: usize = 10;
+
+/// The instructions that all levels of precision have explored, and how many they may.
+pub(super) struct Effort {
+    steps: u64,
+    limit: u64,
+    has_folded: bool,
+}
+
+impl Effort {
+    pub(super) fn new(limit: u64) -> Self {
+        Self { steps: 0, limit, has_folded: false }
+    }
+
+    fn is_spent(&self) -> bool {
+        self.steps > self.limit || !self.has_folded && self.steps > MAX_STEPS_WITHOUT_FOLDS
+    }
+}
 
 pub(super) fn search(
     program: &Program,
     entry: FunctionId,
     constants: &Constants,
     precision: Precision,
+    effort: &mut Effort,
     budget: &Budget,
 ) -> Result<Certificate, Obstacle> {
     let mut search = Search {
@@ -46,17 +67,21 @@ pub(super) fn search(
         is_queued: vec![true],
         current: 0,
     };
-    let mut findings = Findings::default();
+
     while let Some(current) = search.queue.pop_front() {
-        if search.points.len() > MAX_POINTS || findings.steps > MAX_STEPS {
+        if search.points.len() > MAX_POINTS || effort.is_spent() {
             return Err(Obstacle::new(ObstacleKind::Size, "the invariants have too many cases"));
         }
         (search.current, search.is_queued[current]) = (current, false);
         let point = &mut search.points[current];
         point.edges.clear();
         let (state, is_nested) = (point.state.clone(), point.entry != 0);
-        Explorer { program, budget, findings: &mut findings, cuts: &mut search, is_nested }
-            .explore(state)?;
+        effort.has_folded |= !state.summaries.is_empty();
+        let findings = &mut Findings::default();
+        let explored =
+            Explorer { program, budget, findings, cuts: &mut search, is_nested }.explore(state);
+        effort.steps += findings.steps;
+        explored?;
     }
     Ok(Certificate { points: search.points })
 }
@@ -86,8 +111,8 @@ impl Search<'_> {
     /// Makes some point cover `state`, and notes the edge to it.
     fn cover(&mut self, mut state: State, entry: Option<usize>) -> Result<usize, Obstacle> {
         let objects = self.folder.fold(&mut state);
-        let blocks = state.objects.iter().filter(|object| object.is_live_block()).count();
-        let Some(objects) = objects.filter(|_| blocks.max(state.ghosts.len()) <= MAX_BLOCKS) else {
+
+        let Some(objects) = objects.filter(|_| shared_blocks(&state) <= MAX_SHARED) else {
             let message = "the heap here does not fold into a bounded number of lists and trees";
             return Err(Obstacle::new(ObstacleKind::Size, message));
         };
@@ -134,4 +159,14 @@ impl Cuts for Search<'_> {
         call.callers.insert(self.current);
         Ok(call.returns.iter().map(|&point| self.points[point].state.clone()).collect())
     }
+}
+
+fn shared_blocks(state: &State) -> usize {
+    let registers = state.frames.iter().flat_map(|frame| &frame.registers).map(|entry| entry.1);
+    let variables = state.cells().filter(|(object, _)| state.objects[*object].home != Home::Heap);
+    let named: Vec<_> =
+        registers.chain(variables.map(|(_, cell)| cell.value)).filter_map(Value::object).collect();
+    let is_shared =
+        |&object: &usize| state.objects[object].home == Home::Heap && !named.contains(&object);
+    (0..state.objects.len()).filter(is_shared).count()
 }

@@ -21,11 +21,13 @@ pub(crate) enum Precision {
     Leaves,
     /// And such constants in nodes, and where each node was allocated.
     Contents,
+    /// And which links of a node are null, even after it is folded.
+    Nulls,
 }
 
 impl Precision {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Pointers, Self::Flags, Self::Counts, Self::Leaves, Self::Contents];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Pointers, Self::Flags, Self::Counts, Self::Leaves, Self::Contents, Self::Nulls];
 }
 
 /// The constants in the program's own functions, as signed numbers.

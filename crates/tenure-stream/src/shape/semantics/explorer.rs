@@ -8,7 +8,7 @@ use super::range::EQUAL;
 use super::{Base, Home, Program, Range, State, Value};
 
 /// The most instructions on all paths from one state.
-const MAX_STEPS: u64 = 400_000;
+const MAX_STEPS: u64 = 200_000;
 /// The most objects and summaries that a path may collect.
 const MAX_OBJECTS: usize = 256;
 

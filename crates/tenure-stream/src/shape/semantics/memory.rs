@@ -1,6 +1,6 @@
 //! Accesses to memory. One that is not sure to be valid ends the proof, whichever checks are on.
 
-use tenure_ir::{Check, Operand};
+use tenure_ir::{Check, Operand, Type};
 
 use super::explorer::{Step, Stop, blocked};
 use super::program::MAX_TRACKED_BYTES;
@@ -124,7 +124,15 @@ impl Explorer<'_> {
             return self.write(state, first, length, |_| None);
         }
         self.aligned(state, pointer, size, true, align)?;
-        let value = self.value(state, value)?;
+        let function = &self.program.module.functions[state.top().site.function];
+        let is_integer = function.type_of(value) != Type::Pointer;
+        let value = match self.value(state, value)? {
+            // An address that is stored as an integer does not keep its block from leaking.
+            Value::Pointer(..) if is_integer && self.program.tracks_leaks() => {
+                state.fresh(Range::full(width))
+            }
+            value => value,
+        };
         let value = resize(state, value, width, 8 * size as u32);
         self.write(state, pointer, size, |offset| {
             (size <= 8).then_some(Cell { offset, size, value })

@@ -238,3 +238,67 @@ pub(super) fn exact(
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every range of 4-bit integers that one wrapping interval gives.
+    fn ranges() -> Vec<Range> {
+        (0..16)
+            .flat_map(|low| [0, 1, 5, 15].map(|more| Range::wrapping(4, low, low + more)))
+            .collect()
+    }
+
+    fn members(range: Range) -> impl Iterator<Item = u64> {
+        range.values(16).unwrap()
+    }
+
+    /// The IR's meaning on 4 bits.
+    fn apply(op: BinaryOp, a: u64, b: u64) -> u64 {
+        let [x, y] = [a, b].map(|bits| (bits as i64) << 60 >> 60);
+        15 & match op {
+            BinaryOp::Add => a + b,
+            BinaryOp::Sub => a.wrapping_sub(b),
+            BinaryOp::Mul => a * b,
+            BinaryOp::UnsignedDiv => a.checked_div(b).unwrap_or(15),
+            BinaryOp::SignedDiv => x.checked_div(y).unwrap_or(if x < 0 { 1 } else { -1 }) as u64,
+            BinaryOp::UnsignedRem => a.checked_rem(b).unwrap_or(a),
+            BinaryOp::SignedRem => x.checked_rem(y).unwrap_or(x) as u64,
+            BinaryOp::And => a & b,
+            BinaryOp::Or => a | b,
+            BinaryOp::Xor => a ^ b,
+            BinaryOp::ShiftLeft => a << b,
+            BinaryOp::LogicalShiftRight => a >> b,
+            _ => (x >> b) as u64,
+        }
+    }
+
+    #[test]
+    fn operations_and_comparisons_lose_no_member() {
+        use BinaryOp::*;
+        let arithmetic = [Add, Sub, Mul, UnsignedDiv, SignedDiv, UnsignedRem, SignedRem];
+        let bitwise = [And, Or, Xor, ShiftLeft, LogicalShiftRight, ArithmeticShiftRight];
+        let ranges = ranges();
+        for (&left, &right) in
+            ranges.iter().flat_map(|left| ranges.iter().map(move |right| (left, right)))
+        {
+            let pairs = || members(left).flat_map(|a| members(right).map(move |b| (a, b)));
+            for op in arithmetic.into_iter().chain(bitwise) {
+                let result: u32 = members(left.binary(op, right)).map(|bits| 1 << bits).sum();
+                assert!(
+                    pairs().all(|(a, b)| result >> apply(op, a, b) & 1 == 1),
+                    "{op:?} {left:?} {right:?}"
+                );
+            }
+            let (signed, unsigned) = (Comparison::SignedLess, Comparison::UnsignedLessOrEqual);
+            let [less, below] = [signed, unsigned]
+                .map(|by| members(left.ordered(orders_of(by), right)).collect::<Vec<_>>());
+            assert!(pairs().all(
+                |(a, b)| (a ^ 8 >= b ^ 8 || less.contains(&a)) && (a > b || below.contains(&a))
+            ));
+            assert_eq!(mirror(left.orders(right)), right.orders(left));
+            assert!(left.widen(right, &[-1, 2]).contains(left.hull(right)));
+        }
+    }
+}
