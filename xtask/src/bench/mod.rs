@@ -1,8 +1,8 @@
 //! `cargo xtask bench`: one module for each family of measurements.
 
+mod heaps;
 mod horn;
 mod rewriting;
-mod heaps;
 mod speed;
 mod table;
 mod typestate;

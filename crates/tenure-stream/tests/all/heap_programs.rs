@@ -103,6 +103,10 @@ fn idioms(list: usize) -> Vec<Vec<Statement>> {
         ],
         vec![While(is_node(head), pop(list))],
         vec![While(is_node(head), move_one)],
+        vec![While(
+            Not(Box::new(CountBelow(1))),
+            [vec![Assert(is_node(head)), Count(-1)], pop(list)].concat(),
+        )],
         vec![Set(3, head), While(is_node(Link(3, 0)), vec![step(0)])],
         vec![Set(3, head), While(Choice, vec![step(0)])],
         vec![While(Choice, vec![step(8)])],
@@ -333,7 +337,9 @@ impl Lowering<'_> {
         let is_node = self.test(&is_node(Variable(node)));
         let field = self.builder.offset(self.values[node], offset);
         self.branch(is_node, |this, is_node| {
-            is_node.then(|| this.builder.store(value, field)).unwrap_or(())
+            if is_node {
+                this.builder.store(value, field);
+            }
         });
     }
 
