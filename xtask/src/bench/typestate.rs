@@ -8,37 +8,38 @@ use crate::workspace;
 
 const BUFFERS: [u32; 6] = [2, 4, 8, 16, 32, 64];
 const ROUNDS: &str = "-DROUNDS=8";
+const OTHER_VARIANTS: [&[&str]; 4] =
+    [&["-DPLAIN", "-DSHADOW"], &["-DPLAIN", "-DMAIN"], &["-DSHADOW"], &["-DBORROW"]];
 
 /// The verifier's CPU seconds without the compiler's, or why there are none.
 type Cost = Result<f64, String>;
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     bench.tenure()?;
-    let table =
-        Table::new(&["Case", "Cache", "Shadow", "Main", "Shadow/cache", "Main/cache", "Borrowed"]);
+    let table = Table::new(&["Case", "Cache", "Shadow", "Main", "Owned shadow", "Borrowed cache"]);
     for model in ["seam", "lambdas"] {
         for buffers in BUFFERS {
             let case = format!("{model}, {buffers} buffers");
             if !bench.selects(&case) {
                 continue;
             }
-            let cost = |variant| cost(bench, model, buffers, variant);
-            let [cache, shadow, main, borrowed] =
-                [cost("-DCACHE")?, cost("-DSHADOW")?, cost("-DMAIN")?, cost("-DBORROW")?];
-            let ratios = [ratio(&shadow, &cache), ratio(&main, &cache)];
-            let [cache, shadow, main, borrowed] = [cache, shadow, main, borrowed].map(cell);
-            table.row(&[&case, &cache, &shadow, &main, &ratios[0], &ratios[1], &borrowed]);
+            let cache = cost(bench, model, buffers, &[])?;
+            let mut row = vec![case, cell(&cache, None)];
+            for variant in OTHER_VARIANTS {
+                row.push(cell(&cost(bench, model, buffers, variant)?, cache.clone().ok()));
+            }
+            table.row(&row);
         }
     }
-    println!("\nCPU seconds of the verifier, without clang.");
+    println!("\nCPU seconds of the verifier, without clang, and in brackets the ratio to the cache.");
     Ok(())
 }
 
-fn cost(bench: &Bench, model: &str, buffers: u32, variant: &str) -> Result<Cost> {
+fn cost(bench: &Bench, model: &str, buffers: u32, variant: &[&str]) -> Result<Cost> {
     let program = workspace::root().join("fixtures/ownership/typestate.c");
     let size = format!("-DN={buffers}");
-    let args = ["--engine=bmc", "--memory-model", model, &size, ROUNDS, variant];
-    let verification = bench.verify(&program, &args)?;
+    let args = ["--engine=bmc", "--memory-model", model, &size, ROUNDS];
+    let verification = bench.verify(&program, &[&args, variant].concat())?;
     if verification.result() != "verified" {
         return Ok(Err(verification.result().to_owned()));
     }
@@ -46,13 +47,10 @@ fn cost(bench: &Bench, model: &str, buffers: u32, variant: &str) -> Result<Cost>
     Ok(Ok(seconds.context("the report has no CPU time")?))
 }
 
-fn cell(cost: Cost) -> String {
-    cost.map_or_else(|reason| reason, |seconds| format!("{seconds:.3}"))
-}
-
-fn ratio(baseline: &Cost, cache: &Cost) -> String {
-    match (baseline, cache) {
-        (Ok(baseline), Ok(cache)) => format!("{:.1}", baseline / cache),
-        _ => "-".into(),
+fn cell(cost: &Cost, cache: Option<f64>) -> String {
+    match (cost, cache) {
+        (Ok(seconds), Some(cache)) => format!("{seconds:.2} ({:.1})", seconds / cache),
+        (Ok(seconds), None) => format!("{seconds:.2}"),
+        (Err(reason), _) => reason.clone(),
     }
 }

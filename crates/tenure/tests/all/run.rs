@@ -62,6 +62,14 @@ fn emitted_text_has_the_verdict_of_its_source() {
 }
 
 #[test]
+fn the_condition_of_figure_7_has_no_memory_term() {
+    let script = |file| in_fixtures(&["emit", "smt", "--memory-model=arrays", file]).stdout;
+    let cached = script("ownership/figure-7.c");
+    assert!(cached.contains("nd_char") && !cached.contains("Array"), "{cached}");
+    assert!(script("ownership/figure-9.c").contains("Array"));
+}
+
+#[test]
 fn a_faulty_text_is_bad_input() {
     let folder = tempfile::tempdir().unwrap();
     for (text, message) in [
