@@ -52,7 +52,7 @@ fn run(
         let source = std::fs::read_to_string(path)?;
         let (args, can_fail) = describe(&name, &source);
         let ours = bench.verify(path, &args.split_whitespace().collect::<Vec<_>>())?;
-        table.row(&[&name, ours.result(), &format!("{:.2}", ours.run.cpu_seconds)]);
+        table.row(&[&*name, ours.result(), &format!("{:.2}", ours.run.cpu_seconds)]);
         count += 1;
         if matches!(ours.result(), "verified" | "violated") {
             times.push(ours.run.cpu_seconds);
