@@ -45,8 +45,6 @@ pub struct Translation {
     pub assumptions: Vec<String>,
     /// What the user may want to correct.
     pub warnings: Vec<String>,
-    /// Whether it refers to Rust code that no input defines, such as the standard library's.
-    pub lacks_rust_library: bool,
 }
 
 /// Links `inputs` and translates them.
@@ -56,11 +54,35 @@ pub struct Translation {
 /// If an input is not valid LLVM IR for a supported target, two define the same symbol, or the
 /// options name an entry point or a stub that is not there.
 pub fn translate(inputs: &[Input<'_>], options: &Options) -> Result<Translation, Error> {
+    translate_with_library(inputs, options, || Ok(None))
+}
+
+/// Like [`translate`], with one more input that is asked for only if the entry point reaches Rust
+/// code that no other defines. It suits the standard library, which takes long to prepare.
+///
+/// # Errors
+///
+/// As for [`translate`], or if `library` fails.
+pub fn translate_with_library<E: From<Error>>(
+    inputs: &[Input<'_>],
+    options: &Options,
+    library: impl FnOnce() -> Result<Option<Input<'static>>, E>,
+) -> Result<Translation, E> {
     let context = llvm::Context::new();
     let is_wanted = |input: &&Input<'_>| options.entry.is_some() || !input.origin.is_library();
-    let units = load::load_all(&context, inputs.iter().filter(is_wanted))?;
-    let linker = link::Linker::new(&units, options)?;
-    program::Program::new(linker, options).translate()
+    let mut units = load::load_all(&context, inputs.iter().filter(is_wanted))?;
+    let attempt = |units: &[load::Unit]| {
+        program::Program::new(link::Linker::new(units, options)?, options).translate()
+    };
+    let (translation, lacks_rust_code) = attempt(&units)?;
+    if lacks_rust_code
+        && options.entry.is_some()
+        && let Some(library) = library()?
+    {
+        units.extend(load::load_all(&context, [&library].into_iter())?);
+        return Ok(attempt(&units)?.0);
+    }
+    Ok(translation)
 }
 
 /// Converts the text of a trusted module to bitcode, whose functions are loaded on demand.

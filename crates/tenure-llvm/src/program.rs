@@ -89,7 +89,8 @@ impl<'a> Program<'a> {
         }
     }
 
-    pub(crate) fn translate(mut self) -> Result<Translation, Error> {
+    /// The translation, and whether it refers to Rust code that no input defines.
+    pub(crate) fn translate(mut self) -> Result<(Translation, bool), Error> {
         match &self.options.entry {
             Some(entry) => self.module.entry = Some(self.build_start(entry)?),
             None => self.add_everything(),
@@ -101,12 +102,9 @@ impl<'a> Program<'a> {
         module.files = self.locations.files;
         module.locations = self.locations.table;
         module.shapes = self.shapes.finish();
-        Ok(Translation {
-            module,
-            assumptions: self.assumptions,
-            warnings: self.warnings,
-            lacks_rust_library: self.lacks_rust_library,
-        })
+        let translation =
+            Translation { module, assumptions: self.assumptions, warnings: self.warnings };
+        Ok((translation, self.lacks_rust_library))
     }
 
     fn add_everything(&mut self) {

@@ -14,7 +14,7 @@ fn smallvec_insert_spills() {
     values.insert(index, value);
     assert!(values.spilled() && values.len() == 5);
 
-    let probe = any_where(|&probe| probe < before.len());
+    let probe: usize = any_where(|&probe| probe < before.len());
     assert_eq!(values[index], value);
     assert_eq!(values[probe + usize::from(probe >= index)], before[probe]);
 }
@@ -24,7 +24,7 @@ fn smallvec_insert_spills() {
 fn smallvec_shrinks_back() {
     let before: [u8; 4] = any();
     let mut values = SmallVec::<[u8; 2]>::from_slice(&before);
-    let length = any_where(|&length| length <= before.len());
+    let length: usize = any_where(|&length| length <= before.len());
     values.truncate(length);
     values.shrink_to_fit();
     assert_eq!(values.spilled(), length > 2);
@@ -36,8 +36,8 @@ fn smallvec_shrinks_back() {
 fn arrayvec_drain_closes_the_gap() {
     let before: [u8; 3] = any();
     let mut values = ArrayVec::from(before.map(Box::new));
-    let end = any_where(|&end| end <= before.len());
-    let start = any_where(|&start| start <= end);
+    let end: usize = any_where(|&end| end <= before.len());
+    let start: usize = any_where(|&start| start <= end);
     values.drain(start..end);
     assert_eq!(values.len(), before.len() - (end - start));
     if let Some(next) = values.get(start) {

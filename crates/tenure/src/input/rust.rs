@@ -84,19 +84,18 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
 
     session.enter(Phase::Translate);
     let options = super::llvm::options(proof, scope);
-    let mut translation = tenure_llvm::translate(&inputs, &options).map_err(unreadable(&rustc))?;
-    if translation.lacks_rust_library && scope == Scope::FromEntry {
+    let standard_library = || {
         let prepare = |text| {
-            tenure_llvm::assemble(&Input::new("std", text, Origin::Precompiled))
-                .map_err(unreadable(&rustc))
+            anyhow::Ok(tenure_llvm::assemble(&Input::new("std", text, Origin::Precompiled))?)
         };
-        inputs.push(Input::new(
+        anyhow::Ok(Some(Input::new(
             "std",
             rustc.standard_library(&limits, prepare)?,
             Origin::Precompiled,
-        ));
-        translation = tenure_llvm::translate(&inputs, &options).map_err(unreadable(&rustc))?;
-    }
+        )))
+    };
+    let mut translation = tenure_llvm::translate_with_library(&inputs, &options, standard_library)
+        .map_err(|error| error.downcast().map_or_else(|other| other, unreadable(&rustc)))?;
     // Rust's allocation does not fail, even if its allocator is built on `malloc`.
     translation.module.never_fail_allocation();
     Ok(Program {
