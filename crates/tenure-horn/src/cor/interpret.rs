@@ -55,6 +55,7 @@ impl<'a> Machine<'a> {
         integers: Integers,
         supply: &'a mut dyn FnMut(&Type) -> Option<Value>,
         steps: u64,
+        stop: &dyn Fn() -> bool,
     ) -> Ending {
         let mut machine = Machine {
             program,
@@ -65,7 +66,11 @@ impl<'a> Machine<'a> {
             trace: Default::default(),
         };
         machine.enter(entry, Vec::new());
-        (0..steps).try_for_each(|_| machine.step()).err().unwrap_or(Ending::OutOfSteps)
+        (0..steps)
+            .take_while(|step| step % 4096 != 0 || !stop())
+            .try_for_each(|_| machine.step())
+            .err()
+            .unwrap_or(Ending::OutOfSteps)
     }
 
     fn enter(&mut self, function: usize, arguments: Vec<Value>) {

@@ -123,8 +123,19 @@ impl Proof {
     }
 
     /// Runs at most `steps` statements and jumps, asking `inputs` for each arbitrary value.
-    pub fn run(&self, mut inputs: impl FnMut(&Type) -> Option<Value>, steps: u64) -> Ending {
-        match Machine::run(&self.program, self.entry, self.integers, &mut inputs, steps) {
+    pub fn run(&self, inputs: impl FnMut(&Type) -> Option<Value>, steps: u64) -> Ending {
+        self.run_within(inputs, steps, &Budget::unlimited())
+    }
+
+    fn run_within(
+        &self,
+        mut inputs: impl FnMut(&Type) -> Option<Value>,
+        steps: u64,
+        budget: &Budget,
+    ) -> Ending {
+        match Machine::run(&self.program, self.entry, self.integers, &mut inputs, steps, &|| {
+            budget.is_spent()
+        }) {
             Ending::Failed(violation) if !self.checks.contains(violation.check) => Ending::Finished,
             ending => ending,
         }
@@ -171,24 +182,24 @@ struct Reduction<'a> {
 }
 
 impl FrontEnd for Reduction<'_> {
-    fn replay(&self, counterexample: &Counterexample, _: &Budget) -> Option<Violation> {
+    fn replay(&self, counterexample: &Counterexample, budget: &Budget) -> Option<Violation> {
         let mut inputs = counterexample.inputs.iter();
         let supply = |_: &Type| {
             inputs.next().and_then(|(index, slots)| {
                 self.layout.value(&self.reduced.inputs[*index as usize], slots)
             })
         };
-        if let Ending::Failed(violation) = self.proof.run(supply, REPLAY_STEPS) {
+        if let Ending::Failed(violation) = self.proof.run_within(supply, REPLAY_STEPS, budget) {
             Some(*violation)
         } else {
             None
         }
     }
 
-    fn probe(&self, mut probe: Probe, _: &Budget) -> Option<Violation> {
-        let steps = probe.steps;
+    fn probe(&self, mut probe: Probe, budget: &Budget) -> Option<Violation> {
+        let steps = probe.steps.min(REPLAY_STEPS);
         let supply = |ty: &Type| random::value(&mut probe, &self.proof.program, ty, 0);
-        if let Ending::Failed(violation) = self.proof.run(supply, steps) {
+        if let Ending::Failed(violation) = self.proof.run_within(supply, steps, budget) {
             Some(*violation)
         } else {
             None

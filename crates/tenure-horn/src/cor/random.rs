@@ -15,7 +15,7 @@ pub(super) fn value(
     Some(match ty {
         _ if depth > 2 * DEEPEST => return None,
         Type::Bool => Value::Bool(probe.coin()),
-        Type::Int(int) => Value::Int(probe.integer(int.signed).into()),
+        Type::Int(int) => Value::Int(probe.integer(int.bits, int.signed).into()),
         Type::Box(inner) => Value::Box(Box::new(value(probe, program, inner, depth + 1)?)),
         _ => {
             let count =

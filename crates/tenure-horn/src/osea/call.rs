@@ -59,6 +59,16 @@ impl Translator<'_> {
     pub(super) fn call(&mut self, callee: Operand, arguments: &[Operand], results: &[Register]) {
         let pointer = self.value(callee).pointer();
         let slots: Vec<Slot> = results.iter().map(|&result| self.slot(self.copy, result)).collect();
+        if let Some(&(numbers, length)) = self.expansion.prints.get(&self.site) {
+            self.access(numbers, Term::int(length), false, 1);
+            slots.iter().for_each(|slot| slot.havoc(&mut self.builder));
+            return self.values.extend(
+                results
+                    .iter()
+                    .zip(slots)
+                    .map(|(&result, slot)| ((self.copy, result), slot.value())),
+            );
+        }
         let targets = self.expansion.callees(self.copy, self.site);
         let is_start = Term::any([
             Term::all([pointer.strayed.clone(), self.coin()]),

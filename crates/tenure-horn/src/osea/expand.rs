@@ -3,10 +3,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenure_engine::{Reason, Unknown};
-use tenure_ir::{BlockId, Cfg, Function, FunctionId, Instruction, Module, Op, Operand, Site};
+use tenure_ir::{
+    BlockId, Cfg, Check, Checks, Function, FunctionId, Instruction, Module, Op, Operand, Site,
+};
+
+use super::output::{has_plain_streams, printed};
 
 /// The most instructions in all copies together.
-const MOST_INSTRUCTIONS: usize = 100_000;
+const MOST_INSTRUCTIONS: usize = 30_000;
 
 pub(super) struct Copy {
     pub(super) function: FunctionId,
@@ -25,6 +29,8 @@ pub(super) struct Expansion<'a> {
     /// The first is that of the entry point.
     pub(super) copies: Vec<Copy>,
     cfgs: FxHashMap<FunctionId, Cfg>,
+    /// The calls that only print, each with the numbers that it reads and their length.
+    pub(super) prints: FxHashMap<Site, (Operand, u64)>,
 }
 
 fn instructions(function: &Function) -> impl Iterator<Item = &Instruction> {
@@ -74,11 +80,13 @@ fn targets(
 }
 
 impl<'a> Expansion<'a> {
-    pub(super) fn new(module: &'a Module) -> Result<Self, Unknown> {
+    pub(super) fn new(module: &'a Module, checks: Checks) -> Result<Self, Unknown> {
         let entry = module.entry.filter(|&entry| !module.functions[entry].is_declaration());
         let entry = entry
             .ok_or_else(|| Unknown::new(Reason::Unsupported, "the program has no entry point"))?;
         let taken = taken_addresses(module);
+        let skips_printing =
+            !checks.contains(Check::UninitializedRead) && has_plain_streams(module);
         let called = |id: FunctionId| {
             let function = &module.functions[id];
             instructions(function)
@@ -103,7 +111,12 @@ impl<'a> Expansion<'a> {
             caller: None,
             callees: FxHashMap::default(),
         };
-        let mut this = Self { module, copies: vec![first], cfgs: FxHashMap::default() };
+        let mut this = Self {
+            module,
+            copies: vec![first],
+            cfgs: FxHashMap::default(),
+            prints: FxHashMap::default(),
+        };
         let mut procedures: FxHashMap<FunctionId, usize> = FxHashMap::default();
         let (mut index, mut size) = (0, 0);
         while index < this.copies.len() {
@@ -120,6 +133,10 @@ impl<'a> Expansion<'a> {
                 this.cfgs.entry(id).or_insert_with(|| Cfg::new(function));
             }
             for (site, call) in this.instructions(index) {
+                if let Some(numbers) = printed(module, function, call).filter(|_| skips_printing) {
+                    this.prints.insert(site, numbers);
+                    continue;
+                }
                 for callee in targets(module, &taken, function, call) {
                     let next = this.copies.len();
                     let mut copy = Copy {

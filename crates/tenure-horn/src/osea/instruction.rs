@@ -80,6 +80,7 @@ impl Translator<'_> {
                     self.value(value),
                 );
                 self.write(&span, |_, slot, _| (slot.ty == ty).then(|| value.clone()));
+                self.note_terminator(&span, &value);
             }
             Op::Fill { pointer, byte, length, plane: Plane::Data } => {
                 let span = self.access(pointer, self.number(length, false).term, true, 1);

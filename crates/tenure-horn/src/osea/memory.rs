@@ -48,7 +48,11 @@ impl Translator<'_> {
     pub(super) fn reach(&self, operand: Operand) -> Reach {
         let origins = self.points_to.of(self.copy, operand).origins;
         let borrowed = self.borrowed.get(&self.root).into_iter().flatten().map(|&(_, view)| view);
-        let candidates = origins.iter().copied().chain(borrowed).map(|view| &self.views[view]);
+        let candidates = origins
+            .iter()
+            .flat_map(|&origin| [origin].into_iter().chain(self.views[origin].heir))
+            .chain(borrowed)
+            .map(|view| &self.views[view]);
         let is_visible = |view: &&View| {
             view.frame.is_none_or(|frame| frame == self.root) && !view.origins.is_disjoint(&origins)
         };
@@ -182,6 +186,25 @@ impl Translator<'_> {
         }
     }
 
+    /// Remembers where a string ends, after a store of `value` to `span`.
+    pub(super) fn note_terminator(&mut self, span: &Span, value: &Value) {
+        if span.length != Term::int(1) || value.number().term != Term::int(0) {
+            return;
+        }
+        for view in &span.reach.views {
+            for cell in
+                view.cells.iter().filter(|cell| cell.watch.is_none() && !cell.offset.is_constant())
+            {
+                let is_stored = Term::all([span.is_valid.clone(), span.reach.hits(view)]);
+                self.set(
+                    &cell.offset,
+                    is_stored.ite(&span.reach.pointer.offset.term, &cell.offset),
+                );
+                cell.slot.set_if(&mut self.builder, &is_stored, value);
+            }
+        }
+    }
+
     pub(super) fn fill(&mut self, span: &Span, byte: &Number) {
         self.write(span, |this, slot, _| {
             let ones = Range::machine(8 * this.size_of(slot.ty) as u32, false).high / 255;
@@ -217,6 +240,9 @@ impl Translator<'_> {
         let view =
             self.views[self.points_to.index(Origin::Allocation(self.copy, self.site))].clone();
         self.builder.assume(size.fits(&self.offsets));
+        if let Some(heir) = view.heir {
+            self.builder.assign(&self.views[heir].vars(), view.vars().into_iter().map(Term::from));
+        }
         if !view.is_complete {
             self.builder.assign(&[self.newest], [Term::from(self.newest).add(&Term::int(1))]);
         }

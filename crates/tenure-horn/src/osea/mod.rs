@@ -4,6 +4,7 @@ mod call;
 mod expand;
 mod instruction;
 mod memory;
+mod output;
 mod points_to;
 mod replay;
 mod scalar;
@@ -42,19 +43,19 @@ impl<'a> Horn<'a> {
 
     /// Horn clauses that have a solution only if no execution fails.
     pub fn clauses(&self) -> Result<Clauses, Unknown> {
-        let (expansion, never) = (Expansion::new(self.module)?, &|| false);
+        let (expansion, never) = (Expansion::new(self.module, self.checks)?, &|| false);
         let translation = PointsTo::new(&expansion, never)
             .and_then(|points_to| translate(&expansion, &points_to, self.checks, true, never));
         Ok(Clauses::of(&translation.expect("nothing stops the translation").flow))
     }
 
     fn attempt(&self, budget: &Budget) -> Result<Outcome, Unknown> {
-        let (expansion, stop) = (Expansion::new(self.module)?, &|| budget.is_spent());
+        let (expansion, stop) = (Expansion::new(self.module, self.checks)?, &|| budget.is_spent());
         let timeout =
             || Unknown::new(Reason::Timeout, "time ran out before the clauses were written");
         let points_to = PointsTo::new(&expansion, stop).ok_or_else(timeout)?;
-        let run = |watches_arrays: bool, settled: Checks| {
-            let translation = translate(&expansion, &points_to, self.checks, watches_arrays, stop)?;
+        let run = |is_refined: bool, settled: Checks| {
+            let translation = translate(&expansion, &points_to, self.checks, is_refined, stop)?;
             let replayer = Replayer {
                 module: self.module,
                 checks: self.checks,

@@ -47,7 +47,7 @@ impl Inputs for Probe {
             }
             _ if request.width == 1 => self.coin().into(),
             // C has no other way to say false.
-            _ => self.integer(true) * i64::from(self.coin()),
+            _ => self.integer(request.width, true) * i64::from(self.coin()),
         };
         bits(request.width, &value.into())
     }

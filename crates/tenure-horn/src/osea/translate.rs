@@ -30,7 +30,7 @@ pub(super) struct Translation {
     /// The instruction of each input step.
     pub(super) inputs: Vec<Site>,
     pub(super) assumptions: Vec<String>,
-    /// Whether watching arrays would say more.
+    /// Whether a refined translation would say more.
     pub(super) can_refine: bool,
 }
 
@@ -50,8 +50,9 @@ pub(super) struct Translator<'a> {
     pub(super) expansion: &'a Expansion<'a>,
     pub(super) points_to: &'a PointsTo,
     pub(super) checks: Checks,
-    pub(super) watches_arrays: bool,
-    pub(super) has_arrays: bool,
+    /// Whether to follow an element of each array, the end of each string, and resized blocks.
+    pub(super) is_refined: bool,
+    pub(super) can_refine: bool,
     /// The range of offsets.
     pub(super) offsets: Range,
     pub(super) builder: Builder,
@@ -80,10 +81,10 @@ pub(super) fn translate(
     expansion: &Expansion<'_>,
     points_to: &PointsTo,
     checks: Checks,
-    watches_arrays: bool,
+    is_refined: bool,
     stop: &dyn Fn() -> bool,
 ) -> Option<Translation> {
-    let mut this = Translator::new(expansion, points_to, checks, watches_arrays);
+    let mut this = Translator::new(expansion, points_to, checks, is_refined);
     this.make_views();
     this.frames = (0..expansion.copies.len()).map(|copy| this.frame(copy)).collect();
     let roots: Vec<usize> =
@@ -106,18 +107,12 @@ pub(super) fn translate(
         sites,
         inputs,
         assumptions,
-        has_arrays,
+        can_refine,
         ..
     } = this;
     flow.thread(&shared);
     flow.simplify();
-    Some(Translation {
-        flow,
-        sites,
-        inputs,
-        assumptions,
-        can_refine: has_arrays && !watches_arrays,
-    })
+    Some(Translation { flow, sites, inputs, assumptions, can_refine: can_refine && !is_refined })
 }
 
 impl<'a> Translator<'a> {
@@ -125,7 +120,7 @@ impl<'a> Translator<'a> {
         expansion: &'a Expansion<'a>,
         points_to: &'a PointsTo,
         checks: Checks,
-        watches_arrays: bool,
+        is_refined: bool,
     ) -> Self {
         let mut builder = Builder::default();
         let mut facts = FxHashMap::default();
@@ -146,10 +141,10 @@ impl<'a> Translator<'a> {
             expansion,
             points_to,
             checks,
-            watches_arrays,
+            is_refined,
             builder,
             facts,
-            has_arrays: false,
+            can_refine: false,
             views: Vec::new(),
             borrowed: FxHashMap::default(),
             frames: Vec::new(),
@@ -274,7 +269,7 @@ impl<'a> Translator<'a> {
     }
 
     fn watches(&self) -> Vec<Var> {
-        let cells = self.views.iter().filter(|_| self.watches_arrays).flat_map(|view| &view.cells);
+        let cells = self.views.iter().filter(|_| self.is_refined).flat_map(|view| &view.cells);
         cells.flat_map(|cell| cell.watch).map(|(_, was_watched)| was_watched).collect()
     }
 
@@ -290,7 +285,7 @@ impl<'a> Translator<'a> {
         let counts = Term::all(self.watches().into_iter().map(Term::from));
         self.builder.push(Step::Require(counts.implies(&condition), self.sites.len() as u32));
         self.sites.push((failure, self.place(self.copy, self.site)));
-        if self.watches_arrays {
+        if self.is_refined {
             self.builder.assume(condition);
         }
     }

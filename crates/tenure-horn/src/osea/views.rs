@@ -22,6 +22,7 @@ const MOST_CELLS: usize = 64;
 
 #[derive(Clone)]
 pub(super) struct Cell {
+    /// A variable that is no watched index is where the latest zero byte was stored: a string's end.
     pub(super) offset: Term,
     pub(super) slot: Slot,
     /// For an array's watched element: its index, and whether the latest load was from it.
@@ -44,6 +45,8 @@ pub(super) struct View {
     pub(super) size: Term,
     pub(super) is_live: Term,
     pub(super) cells: Vec<Cell>,
+    /// The view that takes over the object when its origin makes the next.
+    pub(super) heir: Option<usize>,
 }
 
 /// By offset, or `None` for a watched element, and then by width, which is 0 for a pointer.
@@ -53,7 +56,8 @@ type Wanted = BTreeMap<(Option<i128>, u32), bool>;
 impl View {
     pub(super) fn vars(&self) -> Vec<Var> {
         let own = [&self.object, &self.size, &self.is_live].into_iter().filter_map(Term::as_var);
-        let watches = self.cells.iter().flat_map(|cell| cell.watch).map(|(index, _)| index);
+        let mut watches = Vec::new();
+        self.cells.iter().for_each(|cell| cell.offset.each_var(|var| watches.push(var)));
         own.chain(self.cells.iter().flat_map(|cell| cell.slot.vars.clone()))
             .chain(watches)
             .collect()
@@ -142,11 +146,11 @@ impl Translator<'_> {
     }
 
     fn cells(&mut self, wanted: &Wanted, name: &str) -> Vec<Cell> {
-        self.has_arrays |= wanted.keys().any(|(offset, _)| offset.is_none());
+        self.can_refine |= wanted.keys().any(|(offset, _)| offset.is_none());
         let mut cells = Vec::new();
         for (&(offset, width), &signed) in wanted
             .iter()
-            .filter(|((offset, _), _)| self.watches_arrays || offset.is_some())
+            .filter(|((offset, _), _)| self.is_refined || offset.is_some())
             .take(MOST_CELLS)
         {
             let ty = if width == 0 { Type::Pointer } else { Type::Int(width) };
@@ -172,6 +176,16 @@ impl Translator<'_> {
                 slot: Slot::new(&mut self.builder, ty, range, &name),
                 watch,
             });
+        }
+        if let (Some(&signed), true) = (wanted.get(&(None, 8)), self.is_refined) {
+            let offset = self.attribute(Variable::unnamed(Sort::Int), "end", name);
+            let slot = Slot::new(
+                &mut self.builder,
+                Type::Int(8),
+                Range::machine(8, signed),
+                &format!("{name}[end({name})]"),
+            );
+            cells.push(Cell { offset, slot, watch: None });
         }
         cells
     }
@@ -208,6 +222,17 @@ impl Translator<'_> {
             let view = self.view_of_origin(origin, own, escaping.contains(&origin));
             self.views.push(view);
         }
+        // To move to a larger block, a program needs the old one for a moment longer.
+        for origin in
+            (0..wanted.len()).filter(|&origin| self.is_resized(origin)).collect::<Vec<_>>()
+        {
+            self.can_refine = true;
+            if self.is_refined {
+                let previous = self.view_of_origin(origin, &wanted[origin], true);
+                self.views[origin].heir = Some(self.views.len());
+                self.views.push(previous);
+            }
+        }
         for root in (1..self.expansion.copies.len())
             .filter(|&copy| self.expansion.copies[copy].root == copy)
         {
@@ -241,12 +266,18 @@ impl Translator<'_> {
                         .unwrap_or_else(|| self.attribute(self.size_variable(), "size", &name)),
                     is_live: Term::bool(true),
                     cells: self.cells(&all, &name),
+                    heir: None,
                     origins,
                 };
                 self.borrowed.entry(root).or_default().push((parameter, self.views.len()));
                 self.views.push(view);
             }
         }
+    }
+
+    fn is_resized(&self, origin: usize) -> bool {
+        let view = &self.views[origin];
+        view.region == Some(Region::Heap) && !view.is_complete && !view.size.is_constant()
     }
 
     fn size_variable(&self) -> Variable {
@@ -271,6 +302,7 @@ impl Translator<'_> {
             size: Term::int(self.fixed_size(origin).unwrap_or(0)),
             is_live: Term::bool(true),
             cells: Vec::new(),
+            heir: None,
         };
         if let (
             Origin::Allocation(index, site),
@@ -297,8 +329,14 @@ impl Translator<'_> {
 
     /// Sets the views that start with the present procedure: no object yet, or a global's first contents.
     pub(super) fn start_views(&mut self) {
-        for origin in 0..self.points_to.origins.len() {
-            let view = self.views[origin].clone();
+        let of_origins = self.views[..self.points_to.origins.len()].iter().enumerate();
+        let views: Vec<(usize, usize)> = of_origins
+            .flat_map(|(origin, view)| {
+                [origin].into_iter().chain(view.heir).map(move |own| (origin, own))
+            })
+            .collect();
+        for (origin, own) in views {
+            let view = self.views[own].clone();
             if view.frame.unwrap_or(0) != self.root {
                 continue;
             }

@@ -16,12 +16,16 @@ pub(super) type Form = Vec<(usize, BigInt)>;
 pub(super) struct Template {
     pub(super) form: Form,
     pub(super) thresholds: Rc<[BigInt]>,
+    /// Whether there is the same template for every other choice of coordinates.
+    pub(super) is_generic: bool,
 }
 
 /// What to look for at one predicate.
 pub(super) struct Templates {
     /// Integer terms over the predicate's parameters.
     pub(super) coordinates: Vec<Term>,
+    /// 0 for the coordinates that generic templates range over, and 1 for the others.
+    pub(super) classes: Vec<usize>,
     pub(super) bounds: Vec<Template>,
     pub(super) congruences: Vec<Form>,
     /// Each gets a region of its own, for the points that satisfy it.
@@ -33,6 +37,8 @@ pub(super) struct Region {
     /// Rows `r` with `r · (x - first) = 0`.
     equalities: Vec<Vec<BigInt>>,
     bounds: Vec<Option<BigInt>>,
+    /// For each coordinate, the first that has been equal to it at every point.
+    first_equal: Vec<usize>,
     /// For each congruence, what divides its distance from `first`.
     strides: Vec<BigInt>,
 }
@@ -41,12 +47,20 @@ fn evaluate(form: &Form, point: &[BigInt]) -> BigInt {
     form.iter().map(|(index, factor)| factor * &point[*index]).sum()
 }
 
+fn refine(classes: &[usize], point: &[BigInt]) -> Vec<usize> {
+    let first = |own: usize| {
+        (0..own).find(|&other| (classes[other], &point[other]) == (classes[own], &point[own]))
+    };
+    (0..point.len()).map(|own| first(own).unwrap_or(own)).collect()
+}
+
 impl Region {
     pub(super) fn at(point: &[BigInt], templates: &Templates) -> Self {
         let unit =
             |index| (0..point.len()).map(|other| BigInt::from(u8::from(other == index))).collect();
         Self {
             first: point.to_vec(),
+            first_equal: refine(&templates.classes, point),
             equalities: (0..point.len()).map(unit).collect(),
             bounds: templates
                 .bounds
@@ -59,6 +73,7 @@ impl Region {
 
     /// Grows to hold `point`.
     pub(super) fn include(&mut self, point: &[BigInt], templates: &Templates) {
+        self.first_equal = refine(&self.first_equal, point);
         let step: Vec<BigInt> = point.iter().zip(&self.first).map(|(a, b)| a - b).collect();
         let error = |row: &[BigInt]| row.iter().zip(&step).map(|(a, b)| a * b).sum::<BigInt>();
         if let Some(index) = self.equalities.iter().position(|row| !error(row).is_zero()) {
@@ -106,7 +121,9 @@ impl Region {
         }
         let varies = |form: &Form| form.iter().any(|(index, _)| !is_constant[*index]);
         for (bound, template) in self.bounds.iter().zip(&templates.bounds) {
-            if let Some(bound) = bound.as_ref().filter(|_| varies(&template.form)) {
+            let is_repeat = template.is_generic
+                && template.form.iter().any(|(index, _)| self.first_equal[*index] != *index);
+            if let Some(bound) = bound.as_ref().filter(|_| varies(&template.form) && !is_repeat) {
                 facts.push(sum(&template.form, bound).le(&zero));
             }
         }

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use num_bigint::BigInt;
 use z3::Solver;
-use z3::ast::Bool;
+use z3::ast::{Ast, Bool};
 
 use super::domain::{Region, Templates};
 use super::smt::{Clock, Smt};
@@ -33,15 +33,18 @@ fn assert_all<'a>(smt: &mut Smt, solver: &Solver, terms: impl IntoIterator<Item 
     terms.into_iter().for_each(|term| solver.assert(smt.formula(term)));
 }
 
+/// The same facts are needed at many atoms, so Z3 puts in the arguments.
 fn at(smt: &mut Smt, system: &System, facts: &[Term], atom: &Atom) -> Bool {
-    Bool::and(
-        &facts.iter().map(|fact| smt.formula(&system.instantiate(fact, atom))).collect::<Vec<_>>(),
-    )
+    let parameters = system.predicates[atom.predicate].parameters.iter().zip(&atom.arguments);
+    let pairs: Vec<_> =
+        parameters.map(|(&var, argument)| (smt.var(var), smt.term(argument))).collect();
+    let all = Bool::and(&facts.iter().map(|fact| smt.formula(fact)).collect::<Vec<_>>());
+    all.substitute(&pairs.iter().map(|(from, to)| (from, to)).collect::<Vec<_>>())
 }
 
 impl Guess {
-    pub(super) fn new(system: &System, effort: Effort) -> Self {
-        let templates = choose(system, effort);
+    pub(super) fn new(system: &System, known: &Facts, effort: Effort) -> Self {
+        let templates = choose(system, known, effort);
         Self {
             regions: templates.iter().map(|own| own.cases.iter().map(|_| None).collect()).collect(),
             facts: vec![vec![Term::bool(false)]; templates.len()],

@@ -8,6 +8,7 @@ mod linearize;
 mod probe;
 mod prove;
 mod refute;
+mod sharpen;
 mod smt;
 mod spacer;
 mod templates;
@@ -27,6 +28,9 @@ use crate::clauses::{Folds, Style, System, encode};
 use crate::flow::{Flow, Shape, Site};
 
 const FIRST_SLICE: Duration = Duration::from_millis(150);
+
+/// A coarse abstraction gets only the cheapest attempts.
+const TURNS_BEFORE_REFINING: usize = 2;
 
 const FIRST_PROBES: u64 = 60;
 
@@ -130,8 +134,8 @@ impl Search<'_> {
         while !clock.is_up() {
             let can_prove = ATTEMPTS
                 .iter()
-                .any(|&attempt| self.provers.iter().any(|prover| prover.can_try(attempt)));
-            if !can_prove && (self.bound.is_none() || self.front.can_refine()) {
+                .any(|&(attempt, _)| self.provers.iter().any(|prover| prover.can_try(attempt)));
+            if !can_prove && self.bound.is_none() {
                 return self.unfinished(Reason::Solver);
             }
             if let Some(outcome) =
@@ -155,20 +159,23 @@ impl Search<'_> {
     }
 
     fn round(&mut self, clock: Clock<'_>, slice: Duration) -> Option<Outcome> {
-        for (turn, attempt) in ATTEMPTS.into_iter().enumerate() {
+        for (turn, (attempt, share)) in ATTEMPTS.into_iter().enumerate() {
             // Shallow bugs come before any proof, and deep ones after the cheapest.
-            let deepest = [1, 4, LARGEST_BOUND, 0, 0, 0, 0][turn];
+            let deepest = [1, 4, LARGEST_BOUND, 0, 0, LARGEST_BOUND, 0][turn];
             if let Some(outcome) = self.unroll(deepest, clock.slice(slice)) {
                 return Some(outcome);
+            }
+            if turn == TURNS_BEFORE_REFINING && self.front.can_refine() {
+                return Some(self.unfinished(Reason::Solver));
             }
             for index in 0..self.provers.len() {
                 let prover = &mut self.provers[index];
                 if clock.is_up() || !prover.can_try(attempt) {
                     continue;
                 }
-                let own = if turn == 0 { slice * 4 } else { slice };
+
                 let Some(checked) =
-                    prover.attempt(attempt, clock.slice(own), clock.slice(slice * 12))
+                    prover.attempt(attempt, clock.slice(slice * share), clock.slice(slice * 12))
                 else {
                     continue;
                 };

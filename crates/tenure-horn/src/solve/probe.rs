@@ -15,7 +15,7 @@ impl Probe {
         Self {
             state: number,
             odds: [8, 4, 12, 15, 8, 1, 16][(number % 7) as usize],
-            steps: 1000 << number.trailing_zeros().min(8),
+            steps: 1000 << number.trailing_zeros().min(14),
         }
     }
 
@@ -31,9 +31,10 @@ impl Probe {
         self.below(16) < self.odds
     }
 
-    /// It fits in a byte.
-    pub(crate) fn integer(&mut self, signed: bool) -> i64 {
-        let limit = [4, 4, 12, 120][self.below(4)];
+    /// A long run may get a large one.
+    pub(crate) fn integer(&mut self, bits: u32, signed: bool) -> i64 {
+        let limit =
+            [4, 12, 120, self.steps as usize / 16][self.below(4)].min(1 << (bits.clamp(2, 30) - 1));
         let magnitude = self.below(limit) as i64;
         if signed && self.below(4) == 0 { -magnitude } else { magnitude }
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::certificate::holds;
 use super::guess::{Facts, Guess, prune};
 use super::linearize::linearize;
+use super::sharpen::sharpen;
 use super::smt::Clock;
 use super::spacer::{self, Answer, Options};
 use super::templates::Effort;
@@ -18,15 +19,16 @@ pub(super) enum Attempt {
     Spacer(Options),
 }
 
-/// In the order of their turns.
-pub(super) const ATTEMPTS: [Attempt; 7] = [
-    Attempt::Guess(Effort::Plain),
-    Attempt::Spacer(Options::Default),
-    Attempt::Guess(Effort::Squares),
-    Attempt::Guess(Effort::Ratios),
-    Attempt::Spacer(Options::Guided),
-    Attempt::Guess(Effort::Cases),
-    Attempt::Spacer(Options::PlainCores),
+/// In the order of their turns, with their shares of time. A guess resumes where it stopped, and
+/// Spacer starts afresh.
+pub(super) const ATTEMPTS: [(Attempt, u32); 7] = [
+    (Attempt::Guess(Effort::Plain), 6),
+    (Attempt::Spacer(Options::Default), 2),
+    (Attempt::Guess(Effort::Ratios), 3),
+    (Attempt::Guess(Effort::Squares), 2),
+    (Attempt::Spacer(Options::Guided), 1),
+    (Attempt::Guess(Effort::Cases), 2),
+    (Attempt::Spacer(Options::PlainCores), 1),
 ];
 
 /// A certificate that has passed the check for all clauses but some queries.
@@ -39,6 +41,8 @@ pub(super) struct Checked {
 pub(super) struct Prover {
     system: System,
     linear: System,
+    /// How many facts were known when the linear clauses were last sharpened.
+    sharpened: Option<usize>,
     /// Inductive invariants.
     known: Facts,
     guesses: Vec<(Effort, Guess)>,
@@ -49,24 +53,20 @@ pub(super) struct Prover {
 
 impl Prover {
     pub(super) fn new(system: System) -> Self {
-        let is_product = |term: &Term| matches!(term.kind(), Kind::Apply(Op::Mul, _));
-        let finished =
-            if system.has(is_product) { Vec::new() } else { vec![Attempt::Guess(Effort::Squares)] };
         let known = vec![Vec::new(); system.predicates.len()];
         Self {
             linear: linearize(&system),
             system,
             known,
             guesses: Vec::new(),
-            finished,
+            finished: Vec::new(),
+            sharpened: None,
             refuted: false,
         }
     }
 
     pub(super) fn can_try(&self, attempt: Attempt) -> bool {
-        let is_hopeless = self.refuted
-            && (attempt != Attempt::Guess(Effort::Squares))
-            && !self.system.has(Term::is_nonlinear);
+        let is_hopeless = self.refuted && !self.system.has(Term::is_nonlinear);
         let is_pointless = self.refuted && matches!(attempt, Attempt::Spacer(_));
         !(self.finished.contains(&attempt) || is_hopeless || is_pointless)
     }
@@ -84,6 +84,11 @@ impl Prover {
         clock: Clock<'_>,
         patient: Clock<'_>,
     ) -> Option<Checked> {
+        let count = self.known.iter().map(Vec::len).sum();
+        if self.sharpened.is_none_or(|before| before == 0 && count > 0) {
+            sharpen(&mut self.linear, &linear_facts(&self.known, true), clock);
+            self.sharpened = Some(count);
+        }
         let found = match attempt {
             Attempt::Guess(effort) => self.guess(effort, clock),
             Attempt::Spacer(options) => self.ask_spacer(options, clock),
@@ -107,7 +112,7 @@ impl Prover {
     fn guess(&mut self, effort: Effort, clock: Clock<'_>) -> Option<Facts> {
         let system = if effort == Effort::Squares { &self.system } else { &self.linear };
         let index = self.guesses.iter().position(|(own, _)| *own == effort).unwrap_or_else(|| {
-            self.guesses.push((effort, Guess::new(system, effort)));
+            self.guesses.push((effort, Guess::new(system, &self.known, effort)));
             self.guesses.len() - 1
         });
         let known = linear_facts(&self.known, true);

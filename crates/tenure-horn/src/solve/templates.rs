@@ -11,9 +11,11 @@ use super::domain::{Form, Template, Templates};
 use crate::clauses::{Clause, System};
 use crate::logic::{Kind, Op, Sort, Term, Var};
 
-const MOST_PAIRED: usize = 14;
+const MOST_PAIRED: usize = 26;
+/// Later efforts build on what the first found, so they need pairs less.
+const MOST_PAIRED_AGAIN: usize = 12;
 const MOST_SQUARED: usize = 8;
-const MOST_THRESHOLDS: usize = 80;
+const MOST_CONSTANTS: usize = 14;
 const MOST_COMBINED: usize = 16;
 const MOST_CASES: usize = 5;
 
@@ -99,45 +101,87 @@ fn difference(comparison: &Term) -> Option<&Term> {
     }
 }
 
-pub(super) fn choose(system: &System, effort: Effort) -> Vec<Templates> {
+/// Where a sum holds a difference `a - b`, the same sum with each other difference that is known to
+/// be bounded. A goal about one of several values that trade places needs the like for them all.
+fn analogues(sums: &[Term], known: &[Term]) -> Vec<Term> {
+    let units = |sum: &Term, sign: i8| {
+        sum.linear()
+            .0
+            .into_iter()
+            .filter(|part| part.1 == sign.into())
+            .map(|part| part.0)
+            .collect::<Vec<_>>()
+    };
+    let gap = |sum: &Term| match (&units(sum, 1)[..], &units(sum, -1)[..]) {
+        ([a, ..], [b, ..]) => Some(a.sub(b)),
+        _ => None,
+    };
+    let bounded = known
+        .iter()
+        .filter(|fact| matches!(fact.kind(), Kind::Apply(Op::AtMostZero, _)))
+        .filter_map(difference);
+    let gaps: Vec<Term> = bounded
+        .filter(|sum| sum.linear().0.len() == 2)
+        .filter_map(gap)
+        .take(MOST_COMBINED)
+        .collect();
+    let rests = sums
+        .iter()
+        .filter(|sum| sum.linear().0.len() == 3)
+        .filter_map(|sum| Some(sum.sub(&gap(sum)?)));
+    rests.flat_map(|rest| gaps.iter().flat_map(move |gap| [rest.add(gap), rest.sub(gap)])).collect()
+}
+
+pub(super) fn choose(system: &System, known: &[Vec<Term>], effort: Effort) -> Vec<Templates> {
     let mut hints = Hints::default();
     system.clauses.iter().for_each(|clause| hints.collect(system, clause));
     system
         .predicates
         .iter()
-        .map(|predicate| for_predicate(&predicate.parameters, &hints, effort))
+        .zip(known)
+        .map(|(predicate, known)| for_predicate(&predicate.parameters, known, &hints, effort))
         .collect()
 }
 
-fn for_predicate(parameters: &[Var], hints: &Hints, effort: Effort) -> Templates {
-    let mut coordinates: Vec<Term> =
-        parameters.iter().map(|&var| Term::from(var).numeric()).collect();
-    let numbers: Vec<usize> =
-        (0..parameters.len()).filter(|&index| parameters[index].sort == Sort::Int).collect();
-    let pairs = || numbers.iter().flat_map(|&a| numbers.iter().map(move |&b| (a, b)));
-    let constants =
-        hints.constants.iter().take(MOST_THRESHOLDS / 6).cloned().chain([BigInt::zero()]);
-    let all_thresholds = around(constants.flat_map(|constant| [-&constant, constant]));
+/// `a` and `a - b`, and for [`Effort::Ratios`] also `a + b` and `a - ratio * b`, for any coordinates among `numbers`.
+fn generic_bounds(numbers: &[usize], hints: &Hints, effort: Effort) -> Vec<Template> {
+    let constants = hints.constants.iter().take(MOST_CONSTANTS).cloned().chain([BigInt::zero()]);
+    let all = around(constants.flat_map(|constant| [-&constant, constant]));
     let near_zero = around([BigInt::zero()]);
     let mut bounds = Vec::new();
     let mut bound = |form: Form, thresholds: &Rc<[BigInt]>| {
-        bounds.push(Template { form, thresholds: thresholds.clone() })
+        bounds.push(Template { form, thresholds: thresholds.clone(), is_generic: true })
     };
-
-    for &index in &numbers {
-        [1, -1].into_iter().for_each(|sign| bound(vec![(index, sign.into())], &all_thresholds));
-    }
-    let is_foreign = |part: &Term| part.as_var().is_some_and(|var| !parameters.contains(&var));
-    let mut own: Vec<(&Term, usize)> = hints
-        .comparisons
+    let ratios = hints
+        .constants
         .iter()
-        .filter(|(term, _)| !term.has(is_foreign))
-        .map(|(term, count)| (term, *count))
-        .collect();
+        .flat_map(|constant| [constant.clone(), constant - 1])
+        .chain([2.into()]);
+    let ratios: BTreeSet<BigInt> =
+        ratios.filter(|ratio| *ratio > 1.into() && ratio.bits() < 24).collect();
+    for (&a, sign) in numbers.iter().flat_map(|a| [(a, 1), (a, -1)]) {
+        bound(vec![(a, sign.into())], &all);
+    }
+    let most = if effort == Effort::Plain { MOST_PAIRED } else { MOST_PAIRED_AGAIN };
+    for (a, b) in pairs(numbers).filter(|(a, b)| a != b && numbers.len() <= most) {
+        let is_rich = effort == Effort::Ratios;
+        bound(vec![(a, 1.into()), (b, (-1).into())], if is_rich { &all } else { &near_zero });
+        for sign in [1, -1].into_iter().filter(|_| is_rich) {
+            if a < b {
+                bound(vec![(a, sign.into()), (b, sign.into())], &all);
+            }
+            for ratio in ratios.iter().take(120 / numbers.len().pow(2) + 1) {
+                bound(vec![(a, sign.into()), (b, -ratio)], &near_zero);
+            }
+        }
+    }
+    bounds
+}
+
+/// Bounds in both directions on sums from the program, near the constants that they came with.
+fn own_bounds(sums: &[Term], coordinates: &[Term], effort: Effort) -> Vec<Template> {
     let mut seen: BTreeMap<Form, Vec<BigInt>> = BTreeMap::new();
-    for (parts, constant) in
-        own.iter().filter_map(|(comparison, _)| difference(comparison)).map(Term::linear)
-    {
+    for (parts, constant) in sums.iter().map(Term::linear) {
         let place = |(term, factor): (Term, BigInt)| {
             Some((coordinates.iter().position(|own| *own == term)?, factor))
         };
@@ -149,56 +193,57 @@ fn for_predicate(parameters: &[Var], hints: &Hints, effort: Effort) -> Templates
     }
     if effort == Effort::Cases {
         // A goal often holds only together with a margin that another comparison measures.
-        let forms: Vec<&Form> =
-            seen.keys().filter(|form| form.len() > 1).take(MOST_COMBINED).collect();
+        let forms: Vec<Form> =
+            seen.keys().filter(|form| form.len() > 1).take(MOST_COMBINED).cloned().collect();
         for (index, a) in forms.iter().enumerate() {
             for b in
                 forms[..index].iter().filter(|b| a.iter().all(|x| b.iter().all(|y| x.0 != y.0)))
             {
-                bound([&a[..], &b[..]].concat(), &near_zero);
+                seen.entry([&a[..], &b[..]].concat()).or_default();
             }
         }
     }
-    for (form, constants) in seen {
-        bound(form, &around(constants.into_iter().chain([BigInt::zero()])));
+    let template = |(form, constants): (Form, Vec<BigInt>)| Template {
+        form,
+        thresholds: around(constants.into_iter().chain([BigInt::zero()])),
+        is_generic: false,
+    };
+    seen.into_iter().map(template).collect()
+}
+
+fn pairs(numbers: &[usize]) -> impl Iterator<Item = (usize, usize)> {
+    numbers.iter().flat_map(|&a| numbers.iter().map(move |&b| (a, b)))
+}
+
+fn for_predicate(parameters: &[Var], known: &[Term], hints: &Hints, effort: Effort) -> Templates {
+    let mut coordinates: Vec<Term> =
+        parameters.iter().map(|&var| Term::from(var).numeric()).collect();
+    let numbers: Vec<usize> =
+        (0..parameters.len()).filter(|&index| parameters[index].sort == Sort::Int).collect();
+    let is_foreign = |part: &Term| part.as_var().is_some_and(|var| !parameters.contains(&var));
+    let mut own: Vec<(&Term, &usize)> =
+        hints.comparisons.iter().filter(|(term, _)| !term.has(is_foreign)).collect();
+    let mut sums: Vec<Term> =
+        own.iter().filter_map(|(comparison, _)| difference(comparison)).cloned().collect();
+    if effort == Effort::Ratios {
+        sums.extend(analogues(&sums, known));
     }
-    if numbers.len() <= MOST_PAIRED {
-        let ratios = hints
-            .constants
-            .iter()
-            .flat_map(|constant| [constant.clone(), constant - 1])
-            .chain([2.into()]);
-        let ratios: BTreeSet<BigInt> =
-            ratios.filter(|ratio| *ratio > 1.into() && ratio.bits() < 24).collect();
-        for (a, b) in pairs().filter(|(a, b)| a != b) {
-            let is_rich = effort == Effort::Ratios;
-            bound(
-                vec![(a, 1.into()), (b, (-1).into())],
-                if is_rich { &all_thresholds } else { &near_zero },
-            );
-            for sign in [1, -1].into_iter().filter(|_| is_rich) {
-                if a < b {
-                    bound(vec![(a, sign.into()), (b, sign.into())], &all_thresholds);
-                }
-                for ratio in ratios.iter().take(120 / numbers.len().pow(2) + 1) {
-                    bound(vec![(a, sign.into()), (b, -ratio)], &near_zero);
-                }
-            }
-        }
-    }
+    let mut bounds = generic_bounds(&numbers, hints, effort);
+    bounds.extend(own_bounds(&sums, &coordinates, effort));
 
     let mut congruences: Vec<Form> = numbers.iter().map(|&index| vec![(index, 1.into())]).collect();
     if hints.has_remainders && numbers.len() <= MOST_SQUARED {
         congruences.extend(
-            pairs().filter(|(a, b)| a < b).map(|(a, b)| vec![(a, 1.into()), (b, (-1).into())]),
+            pairs(&numbers)
+                .filter(|(a, b)| a < b)
+                .map(|(a, b)| vec![(a, 1.into()), (b, (-1).into())]),
         );
     }
     if effort == Effort::Squares && numbers.len() <= MOST_SQUARED {
-        let products: Vec<Term> = pairs()
+        let products = pairs(&numbers)
             .filter(|(a, b)| a <= b)
-            .map(|(a, b)| coordinates[a].mul(&coordinates[b]))
-            .collect();
-        coordinates.extend(products);
+            .map(|(a, b)| coordinates[a].mul(&coordinates[b]));
+        coordinates.append(&mut products.collect());
     }
     let mut cases = vec![Term::bool(true)];
     if effort == Effort::Cases {
@@ -212,5 +257,7 @@ fn for_predicate(parameters: &[Var], hints: &Hints, effort: Effort) -> Templates
         let splits = flags.chain(own.into_iter().map(|(comparison, _)| comparison.clone()));
         cases.extend(splits.take(MOST_CASES).flat_map(|split| [split.not(), split]));
     }
-    Templates { coordinates, bounds, congruences, cases }
+    let classes =
+        (0..coordinates.len()).map(|index| usize::from(!numbers.contains(&index))).collect();
+    Templates { coordinates, classes, bounds, congruences, cases }
 }
