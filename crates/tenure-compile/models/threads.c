@@ -1,11 +1,24 @@
 /* POSIX threads, for a program that has only one. */
 
+enum { MOST_KEYS = 16 };
+
+static const void *key_values[MOST_KEYS];
+static unsigned key_count;
+
 int pthread_create(void *thread, const void *attributes, void *(*start)(void *), void *argument) {
   __tenure_unsupported("starting a thread");
 }
 
 int thrd_create(void *thread, int (*start)(void *), void *argument) {
   __tenure_unsupported("starting a thread");
+}
+
+int pthread_attr_init(void *attributes) { __tenure_unsupported("starting a thread"); }
+
+/* The last thread to end ends the process. */
+void pthread_exit(void *result) {
+  if (key_count) __tenure_unsupported("pthread_exit with thread-specific keys");
+  exit(0);
 }
 
 unsigned long pthread_self(void) { return 1; }
@@ -103,11 +116,6 @@ int pthread_once(int *done, void (*initialize)(void)) {
   initialize();
   return 0;
 }
-
-enum { MOST_KEYS = 16 };
-
-static const void *key_values[MOST_KEYS];
-static unsigned key_count;
 
 int pthread_key_create(unsigned *key, void (*destructor)(void *)) {
   if (key_count == MOST_KEYS) __tenure_unsupported("over 16 thread-specific keys");

@@ -22,6 +22,10 @@ const MAX_ATTEMPTS: usize = 6;
 /// What locations and messages call the folder of the embedded headers.
 const EMBEDDED_FOLDER: &str = "<tenure>";
 
+/// Clang's warnings about faults that verification can miss, since a constant initializer is
+/// folded without a trap.
+const UNCHECKED: [&str; 2] = ["integer-overflow", "shift-"];
+
 /// An installed clang 19.
 #[derive(Clone, Debug)]
 pub struct Clang {
@@ -56,8 +60,15 @@ impl Compiled {
         let warnings = prelude::undeclared(&output.messages).into_iter().map(|name| {
             format!("{file} calls `{name}` without declaring it, so its result is an `int`")
         });
+        let missed = output.messages.lines().filter_map(|line| {
+            let (text, flag) = line.rsplit_once(" [-W")?;
+            UNCHECKED
+                .iter()
+                .any(|start| flag.starts_with(start))
+                .then(|| text.replacen(": warning", "", 1))
+        });
         Self {
-            warnings: warnings.collect(),
+            warnings: warnings.chain(missed).collect(),
             exemptions: exemption::find(&output.messages),
             bitcode: output.bitcode,
             data_model: options.effective_data_model(),

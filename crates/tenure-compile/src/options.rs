@@ -49,6 +49,7 @@ const REQUIRED: &str = "-O0 -g -emit-llvm -Xclang -disable-O0-optnone \
     -fsanitize-trap=all -fno-sanitize-trap=integer-divide-by-zero -fno-sanitize-recover=all \
     -fsanitize-minimal-runtime -fno-color-diagnostics -fno-crash-diagnostics -Qunused-arguments \
     -Wno-everything -Wunknown-pragmas \
+    -Winteger-overflow -Wshift-count-overflow -Wshift-count-negative -Wshift-overflow \
     -Wimplicit-function-declaration -Wno-error=implicit-function-declaration";
 
 const DROPPED: [&str; 11] = [

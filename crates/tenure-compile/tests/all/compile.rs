@@ -150,3 +150,10 @@ fn only_closed_and_reached_pragmas_exempt_lines() {
     let found: Vec<_> = found.iter().map(|e| (&*e.file, e.lines.clone(), &*e.check)).collect();
     assert_eq!(found, [("a.c", 2..6, "pointer"), ("a.c", 8..9, "conversion")]);
 }
+
+#[test]
+fn overflow_in_a_constant_initializer_is_a_warning() {
+    let project = Project::new();
+    let warnings = project.write("a.c", "int big = 1 << 40;").compile("a.c").unwrap().warnings;
+    assert_eq!(warnings, ["a.c:1:13: shift count >= width of type"]);
+}
