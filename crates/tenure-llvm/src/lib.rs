@@ -14,6 +14,7 @@
 //! them exploits undefined behaviour. A construct without a translation is no error: it becomes
 //! [`Op::Unsupported`](tenure_ir::Op::Unsupported) in place.
 
+mod callees;
 mod emit;
 mod error;
 mod external;

@@ -28,13 +28,15 @@ pub(crate) enum Resolution {
 
 pub(crate) struct Linker<'a> {
     pub(crate) units: &'a [Unit],
+    pub(crate) warnings: Vec<String>,
     options: &'a Options,
     resolved: FxHashMap<Value, Resolution>,
 }
 
 impl<'a> Linker<'a> {
     pub(crate) fn new(units: &'a [Unit], options: &'a Options) -> Result<Self, Error> {
-        let linker = Self { units, options, resolved: FxHashMap::default() };
+        let mut linker =
+            Self { units, warnings: Vec::new(), options, resolved: FxHashMap::default() };
         linker.check_duplicates()?;
         match options.stubs.iter().find(|(_, stub)| linker.function_named(stub).is_none()) {
             Some((_, stub)) => Err(Error::MissingStub(stub.clone())),
@@ -183,7 +185,7 @@ impl<'a> Linker<'a> {
         })
     }
 
-    fn check_duplicates(&self) -> Result<(), Error> {
+    fn check_duplicates(&mut self) -> Result<(), Error> {
         let mut owners = FxHashMap::default();
         for unit in self.program_units() {
             let symbols =
@@ -196,13 +198,18 @@ impl<'a> Linker<'a> {
                 {
                     continue;
                 }
-                if let Some(first) = owners.insert((name.clone(), unit.is_stub), &unit.name) {
-                    return Err(Error::Duplicate {
-                        symbol: name.into_owned(),
-                        first: first.clone(),
-                        second: unit.name.clone(),
-                    });
+                let first = *owners.entry((name.clone(), unit.is_stub)).or_insert(unit);
+                if std::ptr::eq(first, unit) {
+                    continue;
                 }
+                let (symbol, first, second) =
+                    (name.into_owned(), first.name.clone(), unit.name.clone());
+                let duplicate = Error::Duplicate { symbol, first, second };
+                // As with CBMC's linker, on which the stubs of starter-kit proofs rely.
+                if !unit.is_stub {
+                    return Err(duplicate);
+                }
+                self.warnings.push(format!("{duplicate}, and the first stub is used"));
             }
         }
         Ok(())

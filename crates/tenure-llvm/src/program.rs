@@ -99,6 +99,7 @@ impl<'a> Program<'a> {
         self.define_dispatchers();
         self.add_warnings();
         let mut module = self.module;
+        crate::callees::recognise_compared_functions(&mut module);
         module.files = self.locations.files;
         module.locations = self.locations.table;
         module.shapes = self.shapes.finish();
@@ -119,6 +120,7 @@ impl<'a> Program<'a> {
     }
 
     fn add_warnings(&mut self) {
+        self.warnings.append(&mut self.linker.warnings);
         for unit in self.linker.program_units().filter(|unit| unit.module.has_inline_assembly()) {
             self.warnings.push(format!(
                 "{} has assembly outside functions, and what that defines counts as undefined",
