@@ -1,6 +1,6 @@
-//! A pass that takes away the choice to fail an allocation.
+//! Passes that restrict what allocation can do.
 
-use crate::{Module, Op, Operand, Source, Type};
+use crate::{Comparison, Instruction, Module, Op, Operand, Region, Source, Type};
 
 impl Module {
     /// Makes every [`Source::AllocationFailure`] false.
@@ -24,6 +24,33 @@ impl Module {
                     instruction.op = Op::Move(Operand::int(width, 0));
                 }
             }
+        }
+    }
+
+    /// Discards the executions that obtain a heap object of more than `bytes` bytes.
+    pub fn limit_allocation(&mut self, bytes: u64) {
+        if bytes.checked_shr(self.pointer_width).is_some_and(|excess| excess != 0) {
+            return;
+        }
+        let limit = Operand::int(self.pointer_width, bytes.into());
+        for function in self.functions.values_mut() {
+            let mut blocks = std::mem::take(&mut function.blocks);
+            for block in blocks.values_mut() {
+                for instruction in std::mem::take(&mut block.instructions) {
+                    if let Op::Alloc { region: Region::Heap, size, .. } | Op::MakeOwned(size) =
+                        instruction.op
+                    {
+                        let fits = function.add_register(Type::BOOL, None);
+                        let test = Op::Compare(Comparison::UnsignedLessOrEqual, size, limit);
+                        block.instructions.extend([
+                            Instruction::new(test, &[fits], instruction.location),
+                            Instruction::new(Op::Assume(fits.into()), &[], instruction.location),
+                        ]);
+                    }
+                    block.instructions.push(instruction);
+                }
+            }
+            function.blocks = blocks;
         }
     }
 }

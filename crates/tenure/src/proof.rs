@@ -32,6 +32,7 @@ pub(crate) struct Proof {
     pub(crate) checks: Checks,
     pub(crate) property: Option<Property>,
     pub(crate) malloc_never_fails: bool,
+    pub(crate) max_allocation: Option<u64>,
     pub(crate) integers: Integers,
     pub(crate) engine: EngineName,
     pub(crate) unwind: Option<u32>,
@@ -104,6 +105,7 @@ impl Proof {
         set(&mut self.data_model, layer.data_model);
         set(&mut self.entry, layer.entry.map(Some));
         set(&mut self.malloc_never_fails, layer.malloc_never_fails);
+        set(&mut self.max_allocation, layer.max_allocation.map(Some));
         set(&mut self.integers, layer.integers);
         set(&mut self.engine, layer.engine);
         set(&mut self.unwind, layer.unwind.map(Some));

@@ -71,6 +71,9 @@ pub(crate) struct Settings {
     /// Assume that allocation succeeds
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHECKS)]
     pub(crate) malloc_never_fails: Option<bool>,
+    /// Assume that no larger heap block is ever obtained [default: half of the address space]
+    #[arg(long, value_name = "BYTES", help_heading = CHECKS)]
+    pub(crate) max_allocation: Option<u64>,
     /// The integers of safe Rust; unbounded is listed as an assumption [default: machine]
     #[arg(long, value_name = "KIND", help_heading = CHECKS)]
     pub(crate) integers: Option<Integers>,

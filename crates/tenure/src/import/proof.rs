@@ -13,6 +13,8 @@ pub(super) const VARIABLES: &str = "PROOF_UID HARNESS_ENTRY PROOF_SOURCES PROJEC
     DEFINES COMPILE_FLAGS REMOVE_FUNCTION_BODY UNWINDSET CBMCFLAGS CHECKFLAGS NONDET_STATIC \
     CHECK_FUNCTION_CONTRACTS CHECK_FUNCTION_CONTRACTS_REC USE_FUNCTION_CONTRACTS REWRITTEN_SOURCES";
 
+const DEFAULT_OBJECT_BITS: u32 = 8;
+
 /// Settings without which the proof would show less than it claims.
 const ESSENTIAL: [(&str, &str); 4] = [
     ("CHECK_FUNCTION_CONTRACTS", "function contracts"),
@@ -111,9 +113,16 @@ pub(super) fn translate(folder: &Path, make: &Variables, base: Option<&Path>) ->
     if has("--no-malloc-may-fail") {
         settings.insert("malloc-never-fails".into(), true.into());
     }
-    if has("--32") || has("--ILP32") {
+    let pointer_width = if has("--32") || has("--ILP32") { 32u32 } else { 64 };
+    if pointer_width == 32 {
         settings.insert("data-model".into(), "ilp32".into());
     }
+    // CBMC splits a pointer into an object's number and a signed offset, which limits every size.
+    let object_bits = options.windows(2).rfind(|pair| pair[0] == "--object-bits");
+    let object_bits = object_bits.map_or(Ok(DEFAULT_OBJECT_BITS), |pair| pair[1].parse());
+    let object_bits = object_bits.ok().filter(|bits| (1..pointer_width).contains(bits));
+    let offset_bits = pointer_width - object_bits.context("--object-bits has a bad value")?;
+    settings.insert("max-allocation".into(), (1i64 << (offset_bits - 1)).into());
     let loops = loop_bounds(&make.words("UNWINDSET")?)?;
     if !loops.is_empty() {
         settings.insert("loops".into(), loops.into());

@@ -102,6 +102,9 @@ fn prepare(module: &mut Module, proof: &Proof) {
     if proof.malloc_never_fails {
         module.never_fail_allocation();
     }
+    if let Some(bytes) = proof.max_allocation {
+        module.limit_allocation(bytes);
+    }
     if proof.checks.contains(Check::UninitializedRead) {
         module.track_definedness(proof.checks);
     }

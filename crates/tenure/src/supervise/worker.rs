@@ -85,6 +85,9 @@ fn prove(job: &Job, session: &Session) -> Result<Outcome> {
     if proof.malloc_never_fails {
         assumptions.push("allocation never fails".to_owned());
     }
+    if let Some(bytes) = proof.max_allocation {
+        assumptions.push(format!("no heap block is larger than {bytes} bytes"));
+    }
     for assumption in assumptions {
         if !outcome.assumptions.contains(&assumption) {
             outcome.assumptions.push(assumption);

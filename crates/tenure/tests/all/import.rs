@@ -57,8 +57,9 @@ fn project() -> TempDir {
     write(root, "include/total.h", "int total(int n);");
     write(root, "src/total.c", TOTAL);
     write(root, "src/stub.c", "int __CPROVER_file_local_total_c_weight(int i) { return 2; }");
+    write(root, "src/later.c", "int __CPROVER_file_local_total_c_weight(int i) { return 3; }");
     add_proof(root, "plain", "");
-    let stubbed = "LIMIT = 5\nPROOF_SOURCES += $(SRCDIR)/src/stub.c\n\
+    let stubbed = "LIMIT = 5\nPROOF_SOURCES += $(SRCDIR)/src/stub.c $(SRCDIR)/src/later.c\n\
         REMOVE_FUNCTION_BODY += __CPROVER_file_local_total_c_weight";
     add_proof(root, "stubbed", stubbed);
     folder
@@ -73,6 +74,7 @@ fn imported_proofs_run() {
     let manifest: toml::Table = imported.stdout.parse().unwrap();
     assert_eq!(manifest["defaults"]["sources"][0].as_str(), Some("src/total.c"));
     assert_eq!(manifest["defaults"]["check"][0].as_str(), Some("unsigned-overflow"));
+    assert_eq!(manifest["defaults"]["max-allocation"].as_integer(), Some(1 << 55));
     assert_eq!(manifest["proof"][1]["loops"]["total.1"].as_integer(), Some(6));
 
     write(folder.path(), "tenure.toml", &imported.stdout);
