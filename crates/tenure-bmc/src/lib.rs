@@ -20,6 +20,7 @@
 //! ```
 
 mod bmc;
+mod distribute;
 mod explain;
 mod prover;
 mod replay;

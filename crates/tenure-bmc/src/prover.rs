@@ -9,6 +9,7 @@ use tenure_solver::{Answer, Limit, Solver};
 use tenure_vc::{ChoiceKind, Oracle, Vc};
 
 use crate::bmc::MakeSolver;
+use crate::distribute::distribute;
 use crate::shrink::shrink;
 
 /// How many recent models are tried on a question before a solver is.
@@ -172,6 +173,7 @@ impl<'a> Prover<'a> {
         cases: &[Term],
         until: Option<Instant>,
     ) -> Finding {
+        let cases = distribute(terms, cases);
         let groups = cases.chunks(cases.len().div_ceil(MAX_PARTS));
         let mut open: Vec<Term> = groups.map(|group| terms.any(group.iter().copied())).collect();
         for effort in [Some(FIRST_PASS), None] {

@@ -74,14 +74,23 @@ pub(crate) fn shrink(terms: &mut Terms, formulas: &[Term]) -> Option<Shrunk> {
     }
     let mut replaced: FxHashMap<Term, Term> = inputs.iter().copied().collect();
     for term in cone {
-        if terms.args(term).iter().any(|argument| replaced.contains_key(argument)) {
-            let arguments = terms.args(term).iter().map(|old| *replaced.get(old).unwrap_or(old));
-            let arguments: Vec<Term> = arguments.collect();
-            replaced.insert(term, terms.build(terms.op(term), &arguments));
+        let new = rebuilt(terms, term, &replaced);
+        if new != term {
+            replaced.insert(term, new);
         }
     }
     let formulas = formulas.iter().map(|old| *replaced.get(old).unwrap_or(old)).collect();
     Some(Shrunk { formulas, inputs })
+}
+
+/// The term over the replacements of its arguments.
+pub(crate) fn rebuilt(terms: &mut Terms, term: Term, replaced: &FxHashMap<Term, Term>) -> Term {
+    if !terms.args(term).iter().any(|argument| replaced.contains_key(argument)) {
+        return term;
+    }
+    let arguments: Vec<Term> =
+        terms.args(term).iter().map(|old| *replaced.get(old).unwrap_or(old)).collect();
+    terms.build(terms.op(term), &arguments)
 }
 
 fn is_word(terms: &Terms, term: Term) -> bool {
