@@ -8,34 +8,52 @@ use crate::workspace;
 
 const BUFFERS: [u32; 6] = [2, 4, 8, 16, 32, 64];
 const ROUNDS: &str = "-DROUNDS=8";
-const OTHER_VARIANTS: [&[&str]; 4] =
-    [&["-DPLAIN", "-DSHADOW"], &["-DPLAIN", "-DMAIN"], &["-DSHADOW"], &["-DBORROW"]];
 
-/// The verifier's CPU seconds without the compiler's, or why there are none.
-type Cost = Result<f64, String>;
+/// The first three differ only in where the state is.
+const VARIANTS: [(&str, &[&str]); 5] = [
+    ("Cache", &[]),
+    ("Shadow", &["-DSHADOW", "--ownership=off"]),
+    ("Main", &["-DMAIN", "--ownership=off"]),
+    ("Cache, borrowed", &["-DBORROW"]),
+    ("Shadow, no owners", &["-DSHADOW", "-DPLAIN"]),
+];
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     bench.tenure()?;
-    let table = Table::new(&["Case", "Cache", "Shadow", "Main", "Owned shadow", "Borrowed cache"]);
+    let table = Table::new(&[&["Case"][..], &VARIANTS.map(|(name, _)| name)].concat());
     for model in ["seam", "lambdas"] {
+        let mut has_failed = [false; VARIANTS.len()];
         for buffers in BUFFERS {
-            let case = format!("{model}, {buffers} buffers");
-            if !bench.selects(&case) {
+            let mut row = vec![format!("{model}, {buffers} buffers")];
+            if !bench.selects(&row[0]) {
                 continue;
             }
-            let cache = cost(bench, model, buffers, &[])?;
-            let mut row = vec![case, cell(&cache, None)];
-            for variant in OTHER_VARIANTS {
-                row.push(cell(&cost(bench, model, buffers, variant)?, cache.clone().ok()));
+            for ((_, variant), has_failed) in VARIANTS.iter().zip(&mut has_failed) {
+                let cost = if *has_failed {
+                    Err("-".into())
+                } else {
+                    cost(bench, model, buffers, variant)?
+                };
+                *has_failed = cost.is_err();
+                row.push(cost.unwrap_or_else(|reason| reason));
             }
             table.row(&row);
         }
     }
-    println!("\nCPU seconds of the verifier, without clang, and in brackets the ratio to the cache.");
+    println!(
+        "\nCPU seconds of the verifier without clang / terms given to the solver. \
+         A column ends at its first timeout."
+    );
     Ok(())
 }
 
-fn cost(bench: &Bench, model: &str, buffers: u32, variant: &[&str]) -> Result<Cost> {
+/// The figures of a proof, or why there is none.
+fn cost(
+    bench: &Bench,
+    model: &str,
+    buffers: u32,
+    variant: &[&str],
+) -> Result<Result<String, String>> {
     let program = workspace::root().join("fixtures/ownership/typestate.c");
     let size = format!("-DN={buffers}");
     let args = ["--engine=bmc", "--memory-model", model, &size, ROUNDS];
@@ -43,14 +61,11 @@ fn cost(bench: &Bench, model: &str, buffers: u32, variant: &[&str]) -> Result<Co
     if verification.result() != "verified" {
         return Ok(Err(verification.result().to_owned()));
     }
-    let seconds = verification.report["stats"]["cpu_time"].as_f64();
-    Ok(Ok(seconds.context("the report has no CPU time")?))
-}
-
-fn cell(cost: &Cost, cache: Option<f64>) -> String {
-    match (cost, cache) {
-        (Ok(seconds), Some(cache)) => format!("{seconds:.2} ({:.1})", seconds / cache),
-        (Ok(seconds), None) => format!("{seconds:.2}"),
-        (Err(reason), _) => reason.clone(),
-    }
+    let stat = |name| {
+        verification.report["stats"][name]
+            .as_f64()
+            .with_context(|| format!("the report has no {name}"))
+    };
+    let terms = if stat("checks_left_for_solver")? == 0.0 { 0.0 } else { stat("formula_terms")? };
+    Ok(Ok(format!("{:.2} / {terms}", stat("cpu_time")?)))
 }
