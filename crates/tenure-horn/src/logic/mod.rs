@@ -29,11 +29,17 @@ pub(crate) struct Variable {
     pub(crate) sort: Sort,
     /// Whoever assigns the variable keeps it in this range.
     pub(crate) range: Option<Range>,
+    /// Whether it names something, so that arithmetic on it says nothing.
+    pub(crate) is_label: bool,
 }
 
 impl Variable {
     pub(crate) fn unnamed(sort: Sort) -> Self {
-        Self { name: String::new(), sort, range: None }
+        Self { name: String::new(), sort, range: None, is_label: false }
+    }
+
+    pub(crate) fn label() -> Self {
+        Self { is_label: true, ..Self::unnamed(Sort::Int) }
     }
 
     pub(crate) fn within(range: Range) -> Self {

@@ -139,8 +139,9 @@ impl Translator<'_> {
         for view in &span.reach.views {
             for cell in view.cells.iter().filter(|cell| cell.slot.ty == result.ty) {
                 if let Some((_, was_watched)) = cell.watch {
-                    let is_watched =
+                    let is_near =
                         Term::all([cell.offset.le(offset), offset.lt(&end(&cell.offset))]);
+                    let is_watched = Term::any([is_near, span.is_valid.not()]);
                     self.builder.assign(
                         &[was_watched],
                         [span.reach.hits(view).ite(&is_watched, &was_watched.into())],
@@ -249,12 +250,19 @@ impl Translator<'_> {
         self.set(&view.object, self.newest.into());
         self.set(&view.size, size.term.clone());
         self.set(&view.is_live, Term::bool(true));
-        for cell in &view.cells {
-            cell.slot.havoc(&mut self.builder);
-            cell.watch.iter().for_each(|&(index, _)| self.builder.push(Step::Havoc(index)));
-        }
+        view.cells.iter().for_each(|cell| cell.slot.havoc(&mut self.builder));
+        self.choose_watched(&view);
         self.count_blocks(&Term::bool(view.region == Some(Region::Heap)).numeric());
         Pointer::new(self.builder.keep(view.object), Number::constant(0))
+    }
+
+    /// Any element will do, or the first if the object has none.
+    pub(super) fn choose_watched(&mut self, view: &View) {
+        for (cell, (index, _)) in view.cells.iter().filter_map(|cell| Some((cell, cell.watch?))) {
+            self.builder.push(Step::Havoc(index));
+            let end = cell.offset.add(&Term::int(self.size_of(cell.slot.ty)));
+            self.builder.assume(Term::any([end.le(&view.size), cell.offset.equals(&Term::int(0))]));
+        }
     }
 
     fn count_blocks(&mut self, change: &Term) {

@@ -72,10 +72,11 @@ impl<'a> Horn<'a> {
             return Ok(first);
         }
         budget.set_interim(first.clone());
-        let second = run(true, first.proved).map(|(outcome, _)| outcome);
-        Ok(second
-            .filter(|second| second.verdict != Verdict::Unknown || second.proved != Checks::NONE)
-            .unwrap_or(first))
+        let (mut second, _) = run(true, first.proved).ok_or_else(timeout)?;
+        if second.verdict == Verdict::Unknown {
+            second.proved = first.proved.iter().fold(second.proved, Checks::with);
+        }
+        Ok(second)
     }
 }
 

@@ -134,7 +134,7 @@ impl<'a> Translator<'a> {
             });
         }
         Self {
-            newest: builder.variable(Variable::unnamed(Sort::Int).named("newest_object")),
+            newest: builder.variable(Variable::label().named("newest_object")),
             live_blocks: builder.variable(Variable::unnamed(Sort::Int).named("live_blocks")),
             offsets: Range::machine(expansion.module.pointer_width, true),
             site: Site { function: expansion.copies[0].function, block: BlockId::ENTRY, index: 0 },

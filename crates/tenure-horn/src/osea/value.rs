@@ -93,9 +93,11 @@ impl Slot {
             Type::Int(_) => vec![Variable::within(range.clone()).named(name)],
             // A strayed offset can have left its range.
             Type::Pointer => {
-                [(Sort::Int, "object"), (Sort::Int, "offset"), (Sort::Bool, "strayed")]
-                    .map(|(sort, function)| Variable::unnamed(sort).named(part(function)))
-                    .to_vec()
+                vec![
+                    Variable::label().named(part("object")),
+                    Variable::unnamed(Sort::Int).named(part("offset")),
+                    Variable::unnamed(Sort::Bool).named(part("strayed")),
+                ]
             }
         };
         Self {

@@ -160,9 +160,8 @@ impl Translator<'_> {
                 Some(0) if wanted.len() == 1 => (Term::int(0), name.to_owned(), None),
                 Some(offset) => (Term::int(offset), format!("{name}@{offset}"), None),
                 None => {
-                    let index = self
-                        .builder
-                        .variable(Variable::unnamed(Sort::Int).named(format!("k_{name}")));
+                    let index =
+                        self.builder.variable(self.size_variable().named(format!("k_{name}")));
                     let watch = (index, self.builder.variable(Variable::unnamed(Sort::Bool)));
                     (
                         Term::from(index).scale(self.size_of(ty)),
@@ -261,7 +260,7 @@ impl Translator<'_> {
                         .map(|&origin| self.views[origin].align)
                         .min()
                         .unwrap_or(1),
-                    object: self.attribute(Variable::unnamed(Sort::Int), "object", &name),
+                    object: self.attribute(Variable::label(), "object", &name),
                     size: size
                         .unwrap_or_else(|| self.attribute(self.size_variable(), "size", &name)),
                     is_live: Term::bool(true),
@@ -318,7 +317,7 @@ impl Translator<'_> {
             view.is_complete = copy.root == 0 && copy.is_once && !self.expansion.is_in_loop(site);
             view.is_live = self.attribute(Variable::unnamed(Sort::Bool), "live", &name);
             if !view.is_complete {
-                view.object = self.attribute(Variable::unnamed(Sort::Int), "object", &name);
+                view.object = self.attribute(Variable::label(), "object", &name);
             }
             if self.fixed_size(origin).is_none() {
                 view.size = self.attribute(self.size_variable(), "size", &name);
@@ -342,6 +341,9 @@ impl Translator<'_> {
             }
             self.set(&view.object, Term::int(-1));
             self.set(&view.is_live, Term::bool(false));
+            if view.region.is_none() {
+                self.choose_watched(&view);
+            }
             for cell in &view.cells {
                 if let Some(value) =
                     self.global(origin).and_then(|global| self.first_value(global, cell))

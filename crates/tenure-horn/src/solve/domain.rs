@@ -24,7 +24,7 @@ pub(super) struct Template {
 pub(super) struct Templates {
     /// Integer terms over the predicate's parameters.
     pub(super) coordinates: Vec<Term>,
-    /// 0 for the coordinates that generic templates range over, and 1 for the others.
+    /// A generic template ranges over the coordinates of one class.
     pub(super) classes: Vec<usize>,
     pub(super) bounds: Vec<Template>,
     pub(super) congruences: Vec<Form>,

@@ -24,6 +24,7 @@ pub(super) struct Guess {
     templates: Vec<Templates>,
     /// For each predicate and case, the points seen so far.
     regions: Vec<Vec<Option<Region>>>,
+    /// For each predicate and case, what holds in that case.
     facts: Facts,
     /// The clauses that may not hold yet.
     pending: BTreeSet<usize>,
@@ -43,11 +44,11 @@ fn at(smt: &mut Smt, system: &System, facts: &[Term], atom: &Atom) -> Bool {
 }
 
 impl Guess {
-    pub(super) fn new(system: &System, known: &Facts, effort: Effort) -> Self {
-        let templates = choose(system, known, effort);
+    pub(super) fn new(system: &System, known: &Facts, effort: Effort, clock: Clock<'_>) -> Self {
+        let templates = choose(system, known, effort, clock);
         Self {
             regions: templates.iter().map(|own| own.cases.iter().map(|_| None).collect()).collect(),
-            facts: vec![vec![Term::bool(false)]; templates.len()],
+            facts: templates.iter().map(|own| own.cases.iter().map(Term::not).collect()).collect(),
             templates,
             pending: (0..system.clauses.len()).collect(),
         }
@@ -81,7 +82,18 @@ impl Guess {
             }
             self.pending.remove(&index);
         }
-        Some(self.facts.clone())
+        let of_case = |(case, region): (&Term, &Option<Region>), templates| match region {
+            Some(region) => region.facts(templates).iter().map(|fact| case.implies(fact)).collect(),
+            None => vec![case.not()],
+        };
+        let predicates = self.templates.iter().zip(&self.regions);
+        Some(
+            predicates
+                .map(|(own, regions)| {
+                    own.cases.iter().zip(regions).flat_map(|case| of_case(case, own)).collect()
+                })
+                .collect(),
+        )
     }
 
     /// Whether the head had to grow.
@@ -111,28 +123,14 @@ impl Guess {
         let coordinate = |term: &Term| system.instantiate(term, &values).as_int().cloned();
         let point: Vec<BigInt> =
             templates.coordinates.iter().map(coordinate).collect::<Option<_>>()?;
-        let mut facts: Vec<Term> = Vec::new();
-        let mut unconditional = BTreeSet::new();
-        for (case, region) in templates.cases.iter().zip(&mut self.regions[head.predicate]) {
+        let cases = templates.cases.iter().zip(&mut self.regions[head.predicate]);
+        for ((case, region), facts) in cases.zip(&mut self.facts[head.predicate]) {
             if system.instantiate(case, &values).as_bool()? {
-                region
-                    .get_or_insert_with(|| Region::at(&point, templates))
-                    .include(&point, templates);
-            }
-            let own =
-                region.as_ref().map_or(vec![Term::bool(false)], |region| region.facts(templates));
-            if case.is_constant() {
-                unconditional.extend(own.iter().cloned());
-                facts.extend(own);
-            } else {
-                facts.extend(
-                    own.iter()
-                        .filter(|fact| !unconditional.contains(*fact))
-                        .map(|fact| case.implies(fact)),
-                );
+                let region = region.get_or_insert_with(|| Region::at(&point, templates));
+                region.include(&point, templates);
+                *facts = case.implies(&Term::all(region.facts(templates)));
             }
         }
-        self.facts[head.predicate] = facts;
         Some(true)
     }
 }

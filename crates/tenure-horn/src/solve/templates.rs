@@ -8,12 +8,14 @@ use num_traits::{Signed, Zero};
 use rustc_hash::FxHashMap;
 
 use super::domain::{Form, Template, Templates};
+use super::smt::{Clock, Smt};
 use crate::clauses::{Clause, System};
 use crate::logic::{Kind, Op, Sort, Term, Var};
 
 const MOST_PAIRED: usize = 26;
 /// Later efforts build on what the first found, so they need pairs less.
 const MOST_PAIRED_AGAIN: usize = 12;
+const MOST_RATIOS: usize = 150;
 const MOST_SQUARED: usize = 8;
 const MOST_CONSTANTS: usize = 14;
 const MOST_COMBINED: usize = 16;
@@ -36,10 +38,27 @@ struct Hints {
     /// Over the parameters of predicates, with how often each was seen.
     comparisons: BTreeMap<Term, usize>,
     constants: BTreeSet<BigInt>,
+    /// A parameter and a factor of what it is compared with, such as a size and an element's.
+    scales: BTreeSet<(Var, BigInt)>,
     has_remainders: bool,
 }
 
 impl Hints {
+    fn collect_scales(&mut self, sum: &Term, parameter_of: &FxHashMap<Var, Term>) {
+        let (parts, _) = sum.linear();
+        let limits = parts
+            .iter()
+            .filter(|(_, factor)| *factor == (-1).into())
+            .filter_map(|(term, _)| parameter_of.get(&term.as_var()?)?.as_var());
+        for limit in limits {
+            self.scales.extend(
+                parts
+                    .iter()
+                    .filter(|(_, factor)| *factor > 1.into())
+                    .map(|(_, factor)| (limit, factor.clone())),
+            );
+        }
+    }
     fn collect(&mut self, system: &System, clause: &Clause) {
         for term in clause.atoms().flat_map(|atom| &atom.arguments).chain(&clause.constraints) {
             term.visit(&mut |part| match part.kind() {
@@ -72,6 +91,9 @@ impl Hints {
                     let is_foreign = |inner: &Term| {
                         inner.as_var().is_some_and(|var| !parameter_of.contains_key(&var))
                     };
+                    if let Kind::Apply(Op::AtMostZero, sum) = part.kind() {
+                        self.collect_scales(&sum[0], &parameter_of);
+                    }
                     if matches!(part.kind(), Kind::Apply(Op::AtMostZero | Op::IsZero, _))
                         && !part.has(is_foreign)
                     {
@@ -132,33 +154,63 @@ fn analogues(sums: &[Term], known: &[Term]) -> Vec<Term> {
     rests.flat_map(|rest| gaps.iter().flat_map(move |gap| [rest.add(gap), rest.sub(gap)])).collect()
 }
 
-pub(super) fn choose(system: &System, known: &[Vec<Term>], effort: Effort) -> Vec<Templates> {
+pub(super) fn choose(
+    system: &System,
+    known: &[Vec<Term>],
+    effort: Effort,
+    clock: Clock<'_>,
+) -> Vec<Templates> {
     let mut hints = Hints::default();
     system.clauses.iter().for_each(|clause| hints.collect(system, clause));
     system
         .predicates
         .iter()
         .zip(known)
-        .map(|(predicate, known)| for_predicate(&predicate.parameters, known, &hints, effort))
+        .map(|(predicate, known)| {
+            let (mut smt, solver) = (Smt::for_proofs(), clock.solver());
+            let mut is_open = |condition: &Term| {
+                let mut is_possible = |side: &Term| {
+                    clock.check(
+                        &solver,
+                        &[smt.formula(&Term::all(known.iter().chain([side]).cloned()))],
+                    ) != Some(false)
+                };
+                is_possible(condition) && is_possible(&condition.not())
+            };
+            for_predicate(system, &predicate.parameters, known, &hints, effort, &mut is_open)
+        })
         .collect()
 }
 
 /// `a` and `a - b`, and for [`Effort::Ratios`] also `a + b` and `a - ratio * b`, for any coordinates among `numbers`.
-fn generic_bounds(numbers: &[usize], hints: &Hints, effort: Effort) -> Vec<Template> {
-    let constants = hints.constants.iter().take(MOST_CONSTANTS).cloned().chain([BigInt::zero()]);
+fn generic_bounds(
+    numbers: &[usize],
+    known: &[Term],
+    hints: &Hints,
+    effort: Effort,
+) -> Vec<Template> {
+    let constants = hints
+        .constants
+        .iter()
+        .take(if effort == Effort::Cases { 0 } else { MOST_CONSTANTS })
+        .cloned()
+        .chain([BigInt::zero()]);
     let all = around(constants.flat_map(|constant| [-&constant, constant]));
     let near_zero = around([BigInt::zero()]);
     let mut bounds = Vec::new();
     let mut bound = |form: Form, thresholds: &Rc<[BigInt]>| {
         bounds.push(Template { form, thresholds: thresholds.clone(), is_generic: true })
     };
-    let ratios = hints
-        .constants
-        .iter()
-        .flat_map(|constant| [constant.clone(), constant - 1])
-        .chain([2.into()]);
-    let ratios: BTreeSet<BigInt> =
-        ratios.filter(|ratio| *ratio > 1.into() && ratio.bits() < 24).collect();
+    let limits = known.iter().filter_map(difference).map(|sum| sum.linear().1.abs());
+    let mut ratios: Vec<BigInt> = Vec::new();
+    for ratio in limits
+        .chain(hints.constants.iter().flat_map(|constant| [constant.clone(), constant - 1]))
+        .chain([2.into()])
+    {
+        if ratio > 1.into() && ratio.bits() < 24 && !ratios.contains(&ratio) {
+            ratios.push(ratio);
+        }
+    }
     for (&a, sign) in numbers.iter().flat_map(|a| [(a, 1), (a, -1)]) {
         bound(vec![(a, sign.into())], &all);
     }
@@ -170,7 +222,7 @@ fn generic_bounds(numbers: &[usize], hints: &Hints, effort: Effort) -> Vec<Templ
             if a < b {
                 bound(vec![(a, sign.into()), (b, sign.into())], &all);
             }
-            for ratio in ratios.iter().take(120 / numbers.len().pow(2) + 1) {
+            for ratio in ratios.iter().take(MOST_RATIOS / numbers.len().pow(2) + 1) {
                 bound(vec![(a, sign.into()), (b, -ratio)], &near_zero);
             }
         }
@@ -215,11 +267,20 @@ fn pairs(numbers: &[usize]) -> impl Iterator<Item = (usize, usize)> {
     numbers.iter().flat_map(|&a| numbers.iter().map(move |&b| (a, b)))
 }
 
-fn for_predicate(parameters: &[Var], known: &[Term], hints: &Hints, effort: Effort) -> Templates {
+/// `is_open` says whether the `known` facts leave a condition undecided.
+fn for_predicate(
+    system: &System,
+    parameters: &[Var],
+    known: &[Term],
+    hints: &Hints,
+    effort: Effort,
+    is_open: &mut dyn FnMut(&Term) -> bool,
+) -> Templates {
     let mut coordinates: Vec<Term> =
         parameters.iter().map(|&var| Term::from(var).numeric()).collect();
-    let numbers: Vec<usize> =
-        (0..parameters.len()).filter(|&index| parameters[index].sort == Sort::Int).collect();
+    let integers = (0..parameters.len()).filter(|&index| parameters[index].sort == Sort::Int);
+    let (labels, numbers): (Vec<usize>, Vec<usize>) =
+        integers.partition(|&index| system.variables[parameters[index]].is_label);
     let is_foreign = |part: &Term| part.as_var().is_some_and(|var| !parameters.contains(&var));
     let mut own: Vec<(&Term, &usize)> =
         hints.comparisons.iter().filter(|(term, _)| !term.has(is_foreign)).collect();
@@ -228,7 +289,14 @@ fn for_predicate(parameters: &[Var], known: &[Term], hints: &Hints, effort: Effo
     if effort == Effort::Ratios {
         sums.extend(analogues(&sums, known));
     }
-    let mut bounds = generic_bounds(&numbers, hints, effort);
+    for (limit, factor) in hints.scales.iter().filter(|(limit, _)| parameters.contains(limit)) {
+        let room = numbers
+            .iter()
+            .map(|&index| coordinates[index].scale(factor.clone()).sub(&(*limit).into()));
+        sums.extend(room.map(|sum| sum.add(&Term::int(factor.clone()))));
+    }
+    let mut bounds = generic_bounds(&numbers, known, hints, effort);
+    bounds.extend(generic_bounds(&labels, &[], hints, Effort::Plain));
     bounds.extend(own_bounds(&sums, &coordinates, effort));
 
     let mut congruences: Vec<Form> = numbers.iter().map(|&index| vec![(index, 1.into())]).collect();
@@ -247,17 +315,47 @@ fn for_predicate(parameters: &[Var], known: &[Term], hints: &Hints, effort: Effo
     }
     let mut cases = vec![Term::bool(true)];
     if effort == Effort::Cases {
-        // Comparisons with the limits of a type are checks, which hold on one side only.
-        own.retain(|(comparison, _)| {
-            difference(comparison).is_some_and(|sum| sum.linear().1.bits() < 31)
-        });
         own.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
         let flags =
             parameters.iter().filter(|var| var.sort == Sort::Bool).map(|&var| Term::from(var));
-        let splits = flags.chain(own.into_iter().map(|(comparison, _)| comparison.clone()));
-        cases.extend(splits.take(MOST_CASES).flat_map(|split| [split.not(), split]));
+        cases.extend(splits(
+            flags.chain(own.into_iter().map(|(comparison, _)| comparison.clone())),
+            is_open,
+        ));
     }
-    let classes =
-        (0..coordinates.len()).map(|index| usize::from(!numbers.contains(&index))).collect();
+    let classes = (0..coordinates.len())
+        .map(|index| {
+            usize::from(numbers.contains(&index)) + 2 * usize::from(labels.contains(&index))
+        })
+        .collect();
     Templates { coordinates, classes, bounds, congruences, cases }
+}
+
+/// Both sides of the first few `conditions`, and for an equality also the two orders.
+fn splits(
+    conditions: impl Iterator<Item = Term>,
+    is_open: &mut dyn FnMut(&Term) -> bool,
+) -> Vec<Term> {
+    // Comparisons with the limits of a type are checks, which hold on one side only.
+    let is_small =
+        |condition: &Term| difference(condition).is_none_or(|sum| sum.linear().1.bits() < 31);
+    let (mut cases, mut equalities) = (Vec::new(), Vec::new());
+    for condition in
+        conditions.filter(|condition| is_small(condition) && is_open(condition)).take(MOST_CASES)
+    {
+        let is_order = matches!(condition.kind(), Kind::Apply(Op::AtMostZero, _));
+        match difference(&condition).filter(|_| !is_order) {
+            Some(sum) => {
+                cases.extend([sum.lt(&Term::int(0)), Term::int(0).lt(sum)]);
+                equalities.push(sum.equals(&Term::int(0)));
+            }
+            None => cases.extend([condition.not(), condition]),
+        }
+    }
+    // What holds of two arrays holds where their watched indices are equal and have been passed.
+    let both = equalities.iter().take(3).flat_map(|equality| {
+        cases.iter().take(6).map(|case| Term::all([equality.clone(), case.clone()]))
+    });
+    let both: Vec<Term> = both.filter(|case| is_open(case)).collect();
+    [cases, equalities, both].concat()
 }
