@@ -42,8 +42,8 @@ impl Closure<'_> {
         require(found.objects_of(places).is_subset(&found.exposed), "an address is exposed")
     }
 
-    fn reads_integer(&self, at: Footprint) -> Verdict {
-        self.memory.points_to.stored_at(at).try_for_each(|(_, stored)| self.exposes(stored))
+    fn reads_integers(&self, footprints: &[Footprint]) -> Verdict {
+        self.exposes(&self.memory.points_to.loaded_from(footprints))
     }
 
     fn is_forged(&self, places: &Set<PlaceId>) -> Verdict {
@@ -108,41 +108,44 @@ impl Closure<'_> {
         let (body, found) = (&self.program.bodies[id], &self.memory.points_to);
         let targets = &found.targets[id];
         let pointer_size = self.program.pointer_size;
-        let touched = |pointer, size| found.places_of(id, pointer).map(move |p| p.footprint(size));
+        let touched = |pointer, size| {
+            found.places_of(id, pointer).map(|p| p.footprint(size)).collect::<Vec<_>>()
+        };
         let flows = |from: &Set<PlaceId>, to| require(from.is_subset(to), "a pointer flows on");
         match *step {
             Step::Forge { result, from_integer: true } => self.is_forged(&targets[result]),
             Step::Access { pointer, size, effect: Effect::Read } => {
-                touched(pointer, size).try_for_each(|at| self.reads_integer(at))
+                self.reads_integers(&touched(pointer, size))
             }
             Step::Access { pointer, size, effect: Effect::Write } => {
-                touched(pointer, size).try_for_each(|at| self.writes_integer(at))
+                touched(pointer, size).into_iter().try_for_each(|at| self.writes_integer(at))
             }
             Step::Load { result, pointer, .. } => {
                 let cell = self.memory.cells.at(id, pointer);
                 require(self.memory.cells.read.contains(cell), "a loaded cell keeps its pointers")?;
-                for at in touched(pointer, Some(pointer_size)) {
-                    self.is_one_cell(id, pointer, at)?;
-                    found
-                        .stored_at(at)
-                        .try_for_each(|(_, stored)| flows(stored, &targets[result]))?;
-                    if found.is_garbled(at, pointer_size) {
-                        self.reads_integer(at).and(self.is_forged(&targets[result]))?;
-                        let kind = self.assignment.cells[cell].kind;
-                        require(kind == Kind::Unsafe, "a cell that mixes types is unsafe")?;
-                    }
+                let mut read = touched(pointer, Some(pointer_size));
+                read.iter().try_for_each(|&at| self.is_one_cell(id, pointer, at))?;
+                flows(&found.loaded_from(&read), &targets[result])?;
+                read.retain(|&at| found.is_garbled(at, pointer_size));
+                if read.is_empty() {
+                    return Ok(());
                 }
-                Ok(())
+                self.reads_integers(&read).and(self.is_forged(&targets[result]))?;
+                require(
+                    self.assignment.cells[cell].kind == Kind::Unsafe,
+                    "a cell that mixes types is unsafe",
+                )
             }
-            Step::Store { value, pointer, .. } => touched(pointer, Some(pointer_size))
-                .try_for_each(|at| {
+            Step::Store { value, pointer, .. } => {
+                touched(pointer, Some(pointer_size)).into_iter().try_for_each(|at| {
                     let is_stored = self.is_stored(at, |set| targets[value].is_subset(set));
                     require(is_stored, "every store is recorded")
                         .and(self.is_one_cell(id, pointer, at))
-                }),
-            Step::Copy { to, from, size } => touched(from, size).try_for_each(|source| {
-                touched(to, size).try_for_each(|target| self.copy(source, target, size))
-            }),
+                })
+            }
+            Step::Copy { to, from, size } => {
+                self.copy(&touched(from, size), &touched(to, size), size)
+            }
             Step::Free(pointer) => {
                 let mut freed = self.memory.reach[id][body.root(pointer)].iter();
                 let is_static = |object| self.memory.objects.storage[object] == Storage::Static;
@@ -171,26 +174,26 @@ impl Closure<'_> {
         require(is_listed && cells.within(at).all(|other| other == cell), "overlaps share a cell")
     }
 
-    fn copy(&self, from: Footprint, to: Footprint, size: Option<i64>) -> Verdict {
-        let (found, pointer_size) = (&self.memory.points_to, self.program.pointer_size);
-        self.is_not_unique(from).and(self.is_not_unique(to))?;
-        let as_bytes = || self.reads_integer(from).and(self.writes_integer(to));
-        if !self.memory.objects.is_whole_size(size, pointer_size)
-            || !from.copies_whole(to, pointer_size)
-        {
-            return as_bytes();
+    fn copy(&self, sources: &[Footprint], targets: &[Footprint], size: Option<i64>) -> Verdict {
+        let (found, objects) = (&self.memory.points_to, &self.memory.objects);
+        sources.iter().chain(targets).try_for_each(|&at| self.is_not_unique(at))?;
+        if !found.copies_whole(objects, sources, targets, size, self.program.pointer_size) {
+            self.reads_integers(sources)?;
+            return targets.iter().try_for_each(|&to| self.writes_integer(to));
         }
-        for (slot, stored) in found.stored_at(from) {
-            if slot.place.is_aligned(pointer_size) {
+        for (&from, &to) in sources.iter().flat_map(|from| targets.iter().map(move |to| (from, to)))
+        {
+            if !objects.may_copy(self.module, from.place, to.place) {
+                continue;
+            }
+            for (slot, stored) in found.stored_at(from) {
                 let arrives = self.is_stored(slot.moved(from, to), |set| stored.is_subset(set));
                 require(arrives, "a copy carries its pointers")?;
-            } else {
-                as_bytes()?;
             }
+            let integers = found.contents[from.place.object].integers.iter();
+            let mut integers = integers.filter(|at| at.overlaps(from));
+            integers.try_for_each(|at| self.writes_integer(at.moved(from, to)))?;
         }
-        let integers = found.contents[from.place.object].integers.iter();
-        integers
-            .filter(|at| at.overlaps(from))
-            .try_for_each(|at| self.writes_integer(at.moved(from, to)))
+        Ok(())
     }
 }

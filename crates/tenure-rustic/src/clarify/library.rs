@@ -79,7 +79,8 @@ pub(super) fn body(module: &Module, request: Request) -> Body {
         }
     }
     let parameters = draft.body.parameters.clone();
-    let result = apply(&mut draft, rule, &parameters);
+    let size = function.parameters.last().and_then(|&last| request.constant(module, last.into()));
+    let result = apply(&mut draft, rule, &parameters, size);
     draft.body.results = function.results.iter().filter(|&&ty| ty == Type::Pointer).count();
     let results = (0..draft.body.results).map(|_| result.unwrap_or_else(|| forge(&mut draft)));
     let step = Step::Return(results.collect());
@@ -87,8 +88,14 @@ pub(super) fn body(module: &Module, request: Request) -> Body {
     draft.body
 }
 
-/// Adds the steps of a rule, and gives the pointer that the function returns.
-fn apply(draft: &mut Draft, rule: Option<Rule>, parameters: &[Value]) -> Option<Value> {
+/// Adds the steps of a rule, and gives the pointer that the function returns. `size` is the last
+/// argument, if that is a constant.
+fn apply(
+    draft: &mut Draft,
+    rule: Option<Rule>,
+    parameters: &[Value],
+    size: Option<i64>,
+) -> Option<Value> {
     let access = |draft: &mut Draft, pointers: &[Value], effect| {
         for &pointer in pointers {
             draft.push(Step::Access { pointer, size: None, effect });
@@ -115,7 +122,7 @@ fn apply(draft: &mut Draft, rule: Option<Rule>, parameters: &[Value]) -> Option<
             Some(new)
         }
         (Some(Rule::Copy), &[to, from]) => {
-            draft.push(Step::Copy { to, from, size: None });
+            draft.push(Step::Copy { to, from, size });
             Some(to)
         }
         (Some(Rule::Fill), &[pointer]) => {

@@ -239,15 +239,21 @@ impl Lowering<'_, '_> {
                     Some(Op::Alloc { size, .. }) if *size == length);
                 let clears = byte.register().is_none() && (is_whole || self.clarifier.trusting);
                 let effect = if clears { Effect::Clear } else { Effect::Write };
-                Step::Access { pointer: self.value(pointer), size: constant(length), effect }
+                Step::Access {
+                    pointer: self.value(pointer),
+                    size: self.request.constant(self.clarifier.module, length),
+                    effect,
+                }
             }
             (&Op::Havoc { pointer, length }, []) => {
-                let size = constant(length);
+                let size = self.request.constant(self.clarifier.module, length);
                 Step::Access { pointer: self.value(pointer), size, effect: Effect::Write }
             }
-            (&Op::Copy { to, from, length, plane: Plane::Data, .. }, []) => {
-                Step::Copy { to: self.value(to), from: self.value(from), size: constant(length) }
-            }
+            (&Op::Copy { to, from, length, plane: Plane::Data, .. }, []) => Step::Copy {
+                to: self.value(to),
+                from: self.value(from),
+                size: self.request.constant(self.clarifier.module, length),
+            },
             (&Op::Free(pointer), []) => Step::Free(self.value(pointer)),
             (&Op::EndScope(pointer), []) => Step::EndScope(self.value(pointer)),
             (&Op::BeginScope(pointer), []) => Step::BeginScope(self.value(pointer)),
@@ -311,8 +317,10 @@ impl Lowering<'_, '_> {
         });
         let arguments = self.pointers(operands);
         if targets.is_empty() {
-            // In a library, this is a callback of the library's user.
-            arguments.iter().for_each(|&argument| self.draft.push(Step::Free(argument)));
+            // The call fails, unless it goes to a callback of a library's user.
+            if !matches!(call.op, Op::Call { callee: Operand::Function(_), .. }) {
+                arguments.iter().for_each(|&argument| self.draft.push(Step::Free(argument)));
+            }
             results.iter().for_each(|&result| self.forge(result, false));
             return;
         }
@@ -347,12 +355,5 @@ impl Lowering<'_, '_> {
             shift.array = size.filter(|&size| shift.stride < size && (0..=size).contains(&offset));
         }
         shift
-    }
-}
-
-fn constant(operand: Operand) -> Option<i64> {
-    match operand {
-        Operand::Int { bits, .. } => i64::try_from(bits).ok(),
-        _ => None,
     }
 }

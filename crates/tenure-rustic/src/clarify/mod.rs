@@ -11,7 +11,7 @@ mod survey;
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
-use tenure_ir::{FunctionId, Id, Module, Origin, Site, Table};
+use tenure_ir::{FunctionId, Id, Module, Op, Operand, Origin, Site, Table};
 
 use crate::id::BodyId;
 use crate::program::Program;
@@ -30,6 +30,24 @@ struct Request {
     /// The call that this copy serves.
     caller: Option<Site>,
     depth: u32,
+}
+
+impl Request {
+    /// The value of an integer that is constant, or is so in the call that this copy serves.
+    fn constant(self, module: &Module, mut operand: Operand) -> Option<i64> {
+        if let Some(register) = operand.register() {
+            let parameters = &module.functions[self.function].parameters;
+            let position = parameters.iter().position(|&parameter| parameter == register)?;
+            let Site { function, block, index } = self.caller?;
+            let call = &module.functions[function].blocks[block].instructions[index as usize];
+            let Op::Call { arguments, .. } = &call.op else { return None };
+            operand = arguments[position];
+        }
+        match operand {
+            Operand::Int { bits, .. } => i64::try_from(bits).ok(),
+            _ => None,
+        }
+    }
 }
 
 struct Clarifier<'m> {

@@ -37,9 +37,27 @@ struct Inference<'a> {
     signature_changed: bool,
 }
 
+/// While a cell was still thought unique, loads from it raised other pointers for nothing. So the
+/// work starts afresh from the cells' new kinds, until those stay as they are.
 pub(crate) fn infer(
     program: &Program,
     memory: &Memory,
+    options: &Options,
+) -> Result<Assignment, Error> {
+    let mut cells = memory.cells.floors.clone();
+    loop {
+        let found = infer_from(program, memory, cells.clone(), options)?;
+        if found.cells.values().zip(cells.values()).all(|(new, old)| new.kind == old.kind) {
+            return Ok(found);
+        }
+        cells = found.cells;
+    }
+}
+
+fn infer_from(
+    program: &Program,
+    memory: &Memory,
+    cells: Table<CellId, Typed>,
     options: &Options,
 ) -> Result<Assignment, Error> {
     let users = program.bodies.values().map(|body| {
@@ -49,7 +67,6 @@ pub(crate) fn infer(
         }
         users
     });
-    let cells = memory.cells.floors.clone();
     let mut inference = Inference {
         program,
         memory,

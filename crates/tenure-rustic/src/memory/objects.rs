@@ -122,6 +122,17 @@ impl Objects {
         base.shifted(shift)
     }
 
+    /// Outside objects of unrelated structs meet in a copy only because a `void *` carries both.
+    pub(crate) fn may_copy(&self, module: &Module, from: Place, to: Place) -> bool {
+        match [from, to].map(|place| (self.storage[place.object], place.is_start())) {
+            [
+                (Storage::Outside(Pointee::Record(a)), true),
+                (Storage::Outside(Pointee::Record(b)), true),
+            ] => are_related(module, a, b),
+            _ => true,
+        }
+    }
+
     /// Whether a copy of `size` bytes cannot stop in the middle of a pointer.
     pub(crate) fn is_whole_size(&self, size: Option<i64>, pointer_size: i64) -> bool {
         self.trusting || size.is_some_and(|size| size % pointer_size == 0)

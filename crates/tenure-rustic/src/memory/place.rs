@@ -135,9 +135,8 @@ impl Footprint {
         }
     }
 
-    /// Whether a copy between two footprints keeps each aligned pointer whole and aligned.
-    pub(crate) fn copies_whole(self, to: Self, pointer_size: i64) -> bool {
-        [self.place, to.place].iter().all(|place| place.is_aligned(pointer_size) && place.run == 0)
+    pub(crate) fn starts_aligned(self, pointer_size: i64) -> bool {
+        self.place.is_aligned(pointer_size) && self.place.run == 0
     }
 
     /// Where these bytes end up when `from` is copied to `to`.

@@ -4,7 +4,7 @@
 //! pointer made from an integer, or read from bytes that may be no whole pointer, may point to any
 //! exposed object.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tenure_ir::{Id, Module, Table};
 
 use super::objects::Objects;
@@ -41,6 +41,7 @@ struct Solver<'a> {
     program: &'a Program,
     objects: &'a Objects,
     found: PointsTo,
+    integer_reads: FxHashSet<Footprint>,
     changed: bool,
 }
 
@@ -58,13 +59,15 @@ impl PointsTo {
             foreign: objects.foreign.clone(),
             ..Self::default()
         };
-        let mut solver = Solver { module, program, objects, found, changed: true };
+        let integer_reads = FxHashSet::default();
+        let mut solver = Solver { module, program, objects, found, integer_reads, changed: true };
         solver.seed();
         while std::mem::take(&mut solver.changed) {
             for (id, body) in program.bodies.iter() {
                 options.check_deadline()?;
                 solver.visit(id, body);
             }
+            solver.expose_what_is_read();
         }
         Ok(solver.found)
     }
@@ -84,6 +87,29 @@ impl PointsTo {
     ) -> impl Iterator<Item = &(Footprint, Set<PlaceId>)> {
         let pointers = &self.contents[footprint.place.object].pointers;
         pointers.iter().filter(move |(slot, _)| slot.overlaps(footprint))
+    }
+
+    pub(crate) fn loaded_from(&self, footprints: &[Footprint]) -> Set<PlaceId> {
+        let mut loaded = Set::default();
+        for (_, stored) in footprints.iter().flat_map(|&footprint| self.stored_at(footprint)) {
+            loaded.add_all(stored);
+        }
+        loaded
+    }
+
+    /// Whether a copy keeps every pointer whole and aligned. Any other counts as one of integers.
+    pub(crate) fn copies_whole(
+        &self,
+        objects: &Objects,
+        sources: &[Footprint],
+        targets: &[Footprint],
+        size: Option<i64>,
+        pointer_size: i64,
+    ) -> bool {
+        let mut slots = sources.iter().flat_map(|&from| self.stored_at(from));
+        objects.is_whole_size(size, pointer_size)
+            && sources.iter().chain(targets).all(|range| range.starts_aligned(pointer_size))
+            && slots.all(|(slot, _)| slot.place.is_aligned(pointer_size))
     }
 
     /// Whether a pointer load may read something other than one stored pointer.
@@ -176,18 +202,17 @@ impl Solver<'_> {
             match located.step {
                 Step::Forge { result, from_integer: true } => self.forge(id, result),
                 Step::Access { pointer, size, effect } => {
-                    for footprint in self.footprints(id, pointer, size) {
-                        match effect {
-                            Effect::Read => self.read_integer(footprint),
-                            Effect::Write => self.write_integer(footprint),
-                            Effect::Clear => {}
+                    let footprints = self.footprints(id, pointer, size);
+                    match effect {
+                        Effect::Read => self.integer_reads.extend(footprints),
+                        Effect::Write => {
+                            footprints.into_iter().for_each(|at| self.write_integer(at))
                         }
+                        Effect::Clear => {}
                     }
                 }
                 Step::Load { result, pointer, .. } => {
-                    for footprint in self.footprints(id, pointer, pointer_size) {
-                        self.load(id, result, footprint);
-                    }
+                    self.load(id, result, self.footprints(id, pointer, pointer_size));
                 }
                 Step::Store { value, pointer, .. } => {
                     let targets = self.found.targets[id][value].clone();
@@ -196,11 +221,11 @@ impl Solver<'_> {
                     }
                 }
                 Step::Copy { to, from, size } => {
-                    for source in self.footprints(id, from, size) {
-                        for target in self.footprints(id, to, size) {
-                            self.copy(source, target, size);
-                        }
-                    }
+                    self.copy(
+                        &self.footprints(id, from, size),
+                        &self.footprints(id, to, size),
+                        size,
+                    );
                 }
                 Step::Join(ref pairs) => {
                     pairs.iter().for_each(|&(to, from)| self.flow((id, from), (id, to)));
@@ -238,9 +263,10 @@ impl Solver<'_> {
         }
     }
 
-    fn read_integer(&mut self, footprint: Footprint) {
-        let stored = self.found.stored_at(footprint).flat_map(|(_, targets)| targets.iter());
-        let objects = stored.map(|id| self.found.places[id].object).collect();
+    /// Many reads have one footprint, so they are looked at together after each round.
+    fn expose_what_is_read(&mut self) {
+        let footprints: Vec<_> = self.integer_reads.drain().collect();
+        let objects = self.found.objects_of(&self.found.loaded_from(&footprints));
         self.changed |= self.found.exposed.add_all(&objects);
     }
 
@@ -255,17 +281,15 @@ impl Solver<'_> {
         }
     }
 
-    fn load(&mut self, body: BodyId, result: Value, footprint: Footprint) {
-        let mut loaded = Set::default();
-        for (_, targets) in self.found.stored_at(footprint) {
-            loaded.add_all(targets);
-        }
+    fn load(&mut self, body: BodyId, result: Value, mut footprints: Vec<Footprint>) {
+        let loaded = self.found.loaded_from(&footprints);
         self.changed |= self.found.targets[body][result].add_all(&loaded);
-        if self.found.foreign.contains(footprint.place.object) {
+        if footprints.iter().any(|read| self.found.foreign.contains(read.place.object)) {
             self.add_home(body, result);
         }
-        if self.found.is_garbled(footprint, self.program.pointer_size) {
-            self.read_integer(footprint);
+        footprints.retain(|&read| self.found.is_garbled(read, self.program.pointer_size));
+        if !footprints.is_empty() {
+            self.integer_reads.extend(footprints);
             self.forge(body, result);
         }
     }
@@ -283,27 +307,27 @@ impl Solver<'_> {
         }
     }
 
-    fn copy(&mut self, from: Footprint, to: Footprint, size: Option<i64>) {
-        let pointer_size = self.program.pointer_size;
-        if self.found.foreign.contains(from.place.object) {
-            self.changed |= self.found.foreign.insert(to.place.object);
+    fn copy(&mut self, sources: &[Footprint], targets: &[Footprint], size: Option<i64>) {
+        if sources.iter().any(|from| self.found.foreign.contains(from.place.object)) {
+            targets
+                .iter()
+                .for_each(|to| self.changed |= self.found.foreign.insert(to.place.object));
         }
-        if !self.objects.is_whole_size(size, pointer_size) || !from.copies_whole(to, pointer_size) {
-            self.read_integer(from);
-            self.write_integer(to);
+        if !self.found.copies_whole(self.objects, sources, targets, size, self.program.pointer_size)
+        {
+            self.integer_reads.extend(sources);
+            targets.iter().for_each(|&to| self.write_integer(to));
             return;
         }
-        for (slot, targets) in self.found.stored_at(from).cloned().collect::<Vec<_>>() {
-            if slot.place.is_aligned(pointer_size) {
-                self.store(slot.moved(from, to), &targets);
-            } else {
-                self.read_integer(from);
-                self.write_integer(to);
-            }
-        }
-        for written in self.found.contents[from.place.object].integers.clone() {
-            if written.overlaps(from) {
-                self.write_integer(written.moved(from, to));
+        for &from in sources {
+            let pointers: Vec<_> = self.found.stored_at(from).cloned().collect();
+            let mut integers = self.found.contents[from.place.object].integers.clone();
+            integers.retain(|written| written.overlaps(from));
+            for &to in
+                targets.iter().filter(|to| self.objects.may_copy(self.module, from.place, to.place))
+            {
+                pointers.iter().for_each(|(slot, stored)| self.store(slot.moved(from, to), stored));
+                integers.iter().for_each(|written| self.write_integer(written.moved(from, to)));
             }
         }
     }
