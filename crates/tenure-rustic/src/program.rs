@@ -91,6 +91,8 @@ pub(crate) struct Shift {
     pub(crate) wraps: bool,
     /// The size of an array that starts at the base, and that the result is trusted to stay in.
     pub(crate) array: Option<i64>,
+    /// The size of the scalar member that the result points to, and is trusted to stay in.
+    pub(crate) member: Option<i64>,
     /// What the base was taken to point to.
     pub(crate) from: Option<ShapeId>,
 }

@@ -345,9 +345,14 @@ impl Lowering<'_, '_> {
         let Some(projection) = projection else { return shift };
         shift.from = Some(projection.from);
         shift.walks = projection.from == projection.to;
+        let shapes = &self.clarifier.module.shapes;
+        if let (Shape::Record { is_union: false, .. }, Shape::Int(bits) | Shape::Float(bits)) =
+            (&shapes[projection.from], &shapes[projection.to])
+        {
+            shift.member = self.clarifier.trusting.then(|| i64::from(bits.div_ceil(8)));
+        }
         // An array of one element at the end of a struct is the old way to leave its length open.
-        if let Shape::Array { count: count @ 2.., stride, .. } =
-            self.clarifier.module.shapes[projection.from]
+        if let Shape::Array { count: count @ 2.., stride, .. } = shapes[projection.from]
             && self.clarifier.trusting
             && !shift.walks
         {

@@ -77,7 +77,8 @@ impl Place {
             None => {}
         }
         // Stepping back from a member to its struct stays exact. It cannot go on for ever.
-        let steps_out = (-self.offset..0).contains(&shift.offset) && !self.is_confined();
+        let steps_out = (-self.offset..0).contains(&shift.offset)
+            && (!self.is_confined() || self.offset == self.start);
         if shift.walks && !(steps_out && self.stride == 0) {
             self.stride = gcd(self.stride, shift.offset);
         }
@@ -86,7 +87,11 @@ impl Place {
         if shift.wraps {
             self.stride &= -self.stride;
         }
-        self.normalised()
+        self = self.normalised();
+        if let Some(size) = shift.member.filter(|_| self.stride == 0) {
+            (self.start, self.end) = (self.offset, self.offset + size);
+        }
+        self
     }
 
     fn normalised(mut self) -> Self {

@@ -15,6 +15,8 @@ use crate::{Error, Options};
 
 /// The most places and footprints in one object. Further ones stand for all of it.
 const MAX_PER_OBJECT: usize = 1024;
+/// The same for an object that forged pointers reach, in which little can be told apart anyway.
+const MAX_PER_FORGED_OBJECT: usize = 32;
 
 #[derive(Debug, Default)]
 pub(crate) struct PointsTo {
@@ -148,13 +150,17 @@ impl Solver<'_> {
         }
     }
 
+    fn limit(&self, object: ObjectId) -> usize {
+        let is_forged = self.found.forges && self.found.exposed.contains(object);
+        if is_forged { MAX_PER_FORGED_OBJECT } else { MAX_PER_OBJECT }
+    }
+
     fn intern(&mut self, mut place: Place) -> PlaceId {
         if let Some(&id) = self.found.ids.get(&place) {
             return id;
         }
-        let count = &mut self.found.contents[place.object].places;
-        *count += 1;
-        if *count > MAX_PER_OBJECT {
+        self.found.contents[place.object].places += 1;
+        if self.found.contents[place.object].places > self.limit(place.object) {
             place = Place::anywhere_in(place.object);
         }
         *self.found.ids.entry(place).or_insert_with(|| self.found.places.push(place))
@@ -271,8 +277,9 @@ impl Solver<'_> {
     }
 
     fn write_integer(&mut self, mut footprint: Footprint) {
+        let limit = self.limit(footprint.place.object);
         let written = &mut self.found.contents[footprint.place.object].integers;
-        if written.len() >= MAX_PER_OBJECT && !written.contains(&footprint) {
+        if written.len() >= limit && !written.contains(&footprint) {
             footprint = Footprint::whole(footprint.place.object);
         }
         if !written.contains(&footprint) {
@@ -295,8 +302,9 @@ impl Solver<'_> {
     }
 
     fn store(&mut self, mut footprint: Footprint, targets: &Set<PlaceId>) {
+        let limit = self.limit(footprint.place.object);
         let slots = &mut self.found.contents[footprint.place.object].pointers;
-        if slots.len() >= MAX_PER_OBJECT && slots.iter().all(|(slot, _)| *slot != footprint) {
+        if slots.len() >= limit && slots.iter().all(|(slot, _)| *slot != footprint) {
             footprint = Footprint::whole(footprint.place.object);
         }
         if let Some((_, stored)) = slots.iter_mut().find(|(slot, _)| *slot == footprint) {

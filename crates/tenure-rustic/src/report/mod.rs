@@ -166,7 +166,8 @@ impl Report {
         let functions = declarations::functions(typing, &mut pointers);
         let mut assumptions = Vec::new();
         if typing.trusting {
-            assumptions.push("every access stays within its object, and within its array member");
+            assumptions
+                .push("every access stays within its object, and within its member of a struct");
             assumptions.push("pointers in memory are initialized before they are read");
         }
         if typing.trusting && typing.module.entry.is_none() {
