@@ -8,6 +8,8 @@ use crate::Site;
 /// executions that have failed no enabled check so far.
 pub trait PointerFacts: Send + Sync {
     /// Whether the instruction at `site` never accesses or frees an object that has ended.
+    ///
+    /// An encoder asks only where it cannot tell by itself, so an analysis may start on demand.
     fn never_dangles(&self, _site: Site) -> bool {
         false
     }

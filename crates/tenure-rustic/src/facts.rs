@@ -1,10 +1,13 @@
 //! The part of a typing that an encoder can use.
 
-use rustc_hash::FxHashMap;
-use tenure_ir::{Check, Checks, PointerFacts, Site};
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
-use crate::Typing;
+use rustc_hash::FxHashMap;
+use tenure_ir::{Check, Checks, Module, PointerFacts, Site};
+
 use crate::program::BodySource;
+use crate::{Error, Options, Typing, infer};
 
 /// The rules take it that an access or a free which did not fail really took place.
 const ASSUMED: [Check; 8] = [
@@ -53,5 +56,45 @@ impl Facts {
 impl PointerFacts for Facts {
     fn never_dangles(&self, site: Site) -> bool {
         self.is_alive.get(&site) == Some(&true)
+    }
+}
+
+/// Facts that are inferred when the first is asked for. An encoder that settles every temporal
+/// check by itself never asks, and so pays nothing.
+#[derive(Debug)]
+pub struct LazyFacts<'m> {
+    module: &'m Module,
+    checks: Checks,
+    limit: Duration,
+    found: OnceLock<(Result<Facts, Error>, Duration)>,
+}
+
+impl<'m> LazyFacts<'m> {
+    /// There are no facts if inference takes longer than `limit`.
+    pub fn new(module: &'m Module, checks: Checks, limit: Duration) -> Self {
+        Self { module, checks, limit, found: OnceLock::new() }
+    }
+
+    /// What inference gave and the time that it took, if it has run.
+    pub fn inferred(&self) -> Option<(Result<&Facts, &Error>, Duration)> {
+        self.found.get().map(|(facts, time)| (facts.as_ref(), *time))
+    }
+
+    fn infer(&self) -> (Result<Facts, Error>, Duration) {
+        let start = Instant::now();
+        let options = Options { deadline: start.checked_add(self.limit), ..Options::default() };
+        (infer(self.module, &options).map(|typing| typing.facts(self.checks)), start.elapsed())
+    }
+}
+
+impl PointerFacts for LazyFacts<'_> {
+    fn never_dangles(&self, site: Site) -> bool {
+        Facts::hold_under(self.checks)
+            && self
+                .found
+                .get_or_init(|| self.infer())
+                .0
+                .as_ref()
+                .is_ok_and(|f| f.never_dangles(site))
     }
 }

@@ -29,6 +29,7 @@
 mod assignment;
 mod check;
 mod clarify;
+mod exclusive;
 mod facts;
 mod id;
 mod infer;
@@ -39,7 +40,7 @@ mod program;
 mod report;
 mod typing;
 
-pub use facts::Facts;
+pub use facts::{Facts, LazyFacts};
 pub use kind::{Kind, Reason};
 pub use options::{Error, Options};
 pub use report::{Action, CheckedPointer, Counts, Item, Operation, Report, Signatures, Why};

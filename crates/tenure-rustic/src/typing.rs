@@ -2,7 +2,7 @@
 
 use tenure_ir::{Checks, Module};
 
-use crate::assignment::Assignment;
+use crate::assignment::{Assignment, Variant};
 use crate::check::{Use, check};
 use crate::clarify::clarify;
 use crate::memory::Memory;
@@ -43,5 +43,19 @@ impl Typing<'_> {
     /// trusting, or if one of the memory checks that the rules build on is off.
     pub fn facts(&self, checks: Checks) -> Facts {
         Facts::new(self, checks)
+    }
+
+    /// The module with `mk_own`, `begin_unique`, `mut_mkbor` and `die` for its exclusive pointers.
+    /// It behaves the same, and keeps the borrow discipline while [`Facts::hold_under`] is true.
+    ///
+    /// There is none if no pointer is exclusive, if the typing is trusting, or if the module has
+    /// ownership instructions of its own.
+    pub fn annotate(&self) -> Option<Module> {
+        crate::exclusive::annotate(self)
+    }
+
+    /// The variants that a root can reach.
+    pub(crate) fn variants(&self) -> impl Iterator<Item = &Variant> {
+        self.assignment.reachable().into_iter().map(|id| &self.assignment.variants[id])
     }
 }

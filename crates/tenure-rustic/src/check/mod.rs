@@ -13,6 +13,8 @@
 //! The verdict on each use of a pointer comes from here, and never from inference.
 
 mod memory;
+#[cfg(test)]
+mod tests;
 mod variant;
 
 use tenure_ir::{Module, Site};

@@ -325,6 +325,14 @@ impl Lowering<'_, '_> {
             return;
         }
         let freed = self.clarifier.survey.freed_by(self.function, call);
+        // The free pattern (5.2.4), after which the rules can see where the pointer came from.
+        if let (&[target], &[pointer], []) = (&targets[..], &arguments[..], results)
+            && module.functions[target].is_declaration()
+            && matches!(call.op, Op::Call { callee: Operand::Function(_), .. })
+            && !freed.is_empty()
+        {
+            return self.draft.push(Step::Free(pointer));
+        }
         let frees = self.pointers(&freed).into();
         let targets = targets.iter().map(|&id| self.clarifier.callee(id, site, self.request));
         let call = Call { targets: targets.collect(), arguments, results: Vec::new(), frees };

@@ -98,8 +98,7 @@ pub(super) fn functions(
     pointers: &mut Vec<CheckedPointer>,
 ) -> Vec<Signatures> {
     let mut variants: BTreeMap<FunctionId, Vec<&Variant>> = BTreeMap::new();
-    for id in typing.assignment.reachable() {
-        let variant = &typing.assignment.variants[id];
+    for variant in typing.variants() {
         let body = &typing.program.bodies[variant.body];
         let is_written = typing.module.functions[body.function].origin == Origin::Program;
         if body.source == BodySource::Defined && is_written {

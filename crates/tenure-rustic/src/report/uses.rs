@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use tenure_ir::{Op, Origin, Site};
+use tenure_ir::{Op, Operand, Origin, Site};
 
 use super::{Action, Operation, Why};
 use crate::Typing;
@@ -37,6 +37,11 @@ fn classify(typing: &Typing<'_>, found: &Use) -> Option<(Site, Action)> {
     let action = match op {
         Op::Load { .. } | Op::Store { .. } => Action::Dereference,
         Op::Free(_) => Action::Free,
+        Op::Call { callee: Operand::Function(_), .. }
+            if found.frees && source == BodySource::Defined =>
+        {
+            Action::Free
+        }
         _ if found.frees && source == BodySource::LibraryRule => Action::Free,
         _ => Action::Range,
     };

@@ -17,6 +17,8 @@ struct Generator<'a, 'f> {
     variables: [Operand; 3],
     locals: Vec<Operand>,
     callees: &'a [FunctionId],
+    /// Whether they return a pointer.
+    callees_return: bool,
     global: GlobalId,
     /// The statements of this program. Leaving some out lets more pointers stay unique.
     menu: &'a [u32],
@@ -28,6 +30,7 @@ pub(crate) fn program(random: &mut TestRng) -> Module {
     let mut menu = vec![0, 0, 1, 1, 2, 3];
     menu.extend((4..24).filter(|_| random.next_u32().is_multiple_of(3)));
     let helpers = random.next_u32() as usize % 3;
+    let callees_return = !random.next_u32().is_multiple_of(3);
     let ids: Vec<_> =
         (0..=helpers).map(|n| module.functions.push(Function::new(format!("f{n}")))).collect();
     module.entry = ids.last().copied();
@@ -36,11 +39,19 @@ pub(crate) fn program(random: &mut TestRng) -> Module {
         let mut variables = [Operand::Null; 3];
         if position < helpers {
             variables[..2].fill_with(|| function.add_parameter(Type::Pointer, None).into());
-            function.results.push(Type::Pointer);
+            function.results.extend(callees_return.then_some(Type::Pointer));
         }
         let (builder, callees) = (Builder::new(function), &ids[..helpers.min(position + 1)]);
-        let mut generator =
-            Generator { random, builder, variables, locals: vec![], callees, global, menu: &menu };
+        let mut generator = Generator {
+            random,
+            builder,
+            variables,
+            locals: vec![],
+            callees,
+            callees_return,
+            global,
+            menu: &menu,
+        };
         let statements =
             if position < helpers { 1 + generator.below(4) } else { 4 + generator.below(8) };
         if position == helpers {
@@ -52,7 +63,7 @@ pub(crate) fn program(random: &mut TestRng) -> Module {
             let (last, field) = (generator.pointer(), generator.field());
             generator.unless_null(last, |this| this.touch_through(last, field));
         }
-        let results = (position < helpers).then(|| generator.pointer());
+        let results = (position < helpers && callees_return).then(|| generator.pointer());
         generator.builder.terminate(Terminator::Return(results.into_iter().collect()));
     }
     module
@@ -162,8 +173,10 @@ impl Generator<'_, '_> {
         let condition = self.builder.input("call", Type::BOOL);
         self.when(condition, |this| {
             let call = Op::Call { callee, arguments: vec![first, second] };
-            let result = this.builder.value(call, Type::Pointer);
-            if this.below(2) == 0 {
+            let types = &[Type::Pointer][..usize::from(this.callees_return)];
+            if let [result] = this.builder.values(call, types)[..]
+                && this.below(2) == 0
+            {
                 this.assign(result);
             }
         });

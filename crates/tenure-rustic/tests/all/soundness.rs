@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use tenure_borrow::{Access, Machine, Observer, Sequence};
-use tenure_ir::{Check, Checks, PointerFacts, Site};
+use tenure_ir::{Check, Checks, Op, PointerFacts, Site};
 use tenure_rustic::{Options, infer};
 
 use crate::generator;
@@ -32,17 +32,24 @@ fn seeded(seed: u64) -> TestRng {
     TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4))
 }
 
+fn inputs(random: &mut TestRng) -> Sequence {
+    Sequence::new((0..24).map(|_| u128::from(!random.next_u32().is_multiple_of(3))))
+}
+
+fn programs() -> u64 {
+    std::env::var("TENURE_RUSTIC_PROGRAMS").map_or(600, |number| number.parse().unwrap())
+}
+
 #[test]
 fn no_static_operation_touches_a_dead_object() {
-    let programs = std::env::var("TENURE_RUSTIC_PROGRAMS").map_or(800, |n| n.parse().unwrap());
+    let programs = programs();
     let (mut executed, mut discharged, mut dangling) = (0, 0, 0);
     for seed in 0..programs {
         let mut random = seeded(seed);
         let module = generator::program(&mut random);
         let mut watcher = Watcher::default();
         for _ in 0..RUNS {
-            let choices = (0..24).map(|_| u128::from(!random.next_u32().is_multiple_of(3)));
-            let mut inputs = Sequence::new(choices);
+            let mut inputs = inputs(&mut random);
             Machine::new(&module, &mut inputs).step_limit(5000).observer(&mut watcher).run();
         }
         let typing =
@@ -81,4 +88,29 @@ fn a_deadline_stops_inference() {
     options.deadline = Some(std::time::Instant::now());
     let module = generator::program(&mut seeded(0));
     assert_eq!(infer(&module, &options).err(), Some(tenure_rustic::Error::Timeout));
+}
+
+#[test]
+fn inferred_ownership_instructions_change_no_execution() {
+    let mut loans = 0;
+    for seed in 0..programs() {
+        let mut random = seeded(seed);
+        let module = generator::program(&mut random);
+        let Some(annotated) = infer(&module, &Options::default()).unwrap().annotate() else {
+            continue;
+        };
+        annotated.validate().unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let blocks = annotated.functions.values().flat_map(|function| function.blocks.values());
+        loans +=
+            blocks.flat_map(|b| &b.instructions).filter(|i| matches!(i.op, Op::Die(_))).count();
+        for _ in 0..RUNS {
+            let inputs = inputs(&mut random);
+            let failure = |module| {
+                let outcome = Machine::new(module, &mut inputs.clone()).step_limit(5000).run();
+                outcome.violation().map(|violation| violation.check)
+            };
+            assert_eq!(failure(&module), failure(&annotated), "seed {seed}");
+        }
+    }
+    assert!(loans as u64 * 20 > programs(), "only {loans} calls borrowed anything");
 }

@@ -240,17 +240,17 @@ impl Executor<'_, '_> {
         let empty = self.is_zero(length);
         let empty = self.decided(empty);
         let touches = self.terms.not(empty);
-        let never_dangles = self.encoder.facts.never_dangles(self.frame.site);
 
         let (mut failures, mut excused) = ([never; FAULTS.len()], never);
         let mut candidates: SmallVec<[User; 2]> = SmallVec::new();
         for target in self.targets(pointer)? {
             let (mut guard, mut possible) = (target.guard, touches != never);
             for (check, fault) in self.faults(target, length, write) {
-                if never_dangles && matches!(check, Check::UseAfterFree | Check::UseAfterScope) {
+                let fault = self.decided(fault);
+                let is_temporal = matches!(check, Check::UseAfterFree | Check::UseAfterScope);
+                if is_temporal && fault != never && self.never_dangles() {
                     continue;
                 }
-                let fault = self.decided(fault);
                 let fails = self.terms.and(guard, fault);
                 let passes = self.terms.not(fault);
                 possible &= passes != never;

@@ -105,9 +105,13 @@ impl Executor<'_, '_> {
         self.encoder.variable(self.terms, site, name, Sort::Memory(self.width))
     }
 
+    pub(super) fn never_dangles(&self) -> bool {
+        self.encoder.facts.never_dangles(self.frame.site)
+    }
+
     pub(super) fn free(&mut self, pointer: Operand) -> Flow {
         let pointer = self.value(pointer);
-        let never_dangles = self.encoder.facts.never_dangles(self.frame.site);
+
         let (mut invalid, mut again, mut freed) = (Vec::new(), Vec::new(), Vec::new());
         let mut users = Vec::new();
         for target in self.targets(pointer)? {
@@ -120,7 +124,9 @@ impl Executor<'_, '_> {
                     let frees = self.terms.and(target.guard, at_start);
                     let live = self.is_live(id);
                     let ended = self.terms.not(live);
-                    again.extend((!never_dangles).then(|| self.terms.and(frees, ended)));
+                    if self.decided(ended) != Term::FALSE && !self.never_dangles() {
+                        again.push(self.terms.and(frees, ended));
+                    }
                     freed.push((id, frees));
                     if self.state.stacks.get(id.key()).is_some() {
                         let guard = self.terms.and(frees, live);

@@ -10,19 +10,29 @@ use tenure_rewrite::{Sort, Terms};
 use tenure_solver::{Limit, Process, Solver};
 use tenure_vc::{Arrays, Lambdas, Seam};
 
+use super::inferred::Inferring;
 use crate::proof::Proof;
 use crate::settings::{MemoryModel, Ownership, Technique};
 
 pub(super) fn engine<'a>(module: &'a Module, proof: &Proof) -> Result<Box<dyn Engine + 'a>> {
+    if let Some(command) = &proof.solver {
+        try_solver(command)?;
+    }
+    Ok(match proof.ownership {
+        Ownership::Inferred => Box::new(Inferring { module, proof: proof.clone() }),
+        Ownership::Annotated | Ownership::Off => Box::new(configured(module, proof)),
+    })
+}
+
+pub(super) fn configured<'a>(module: &'a Module, proof: &Proof) -> Bmc<'a> {
     let model = proof.memory_model;
-    let mut bmc = Bmc::new(module, options(proof))
+    let bmc = Bmc::new(module, options(proof))
         .with_rewriting(rewriting(&proof.without))
         .with_memory_model(move || memory_model(model, module.pointer_width));
-    if let Some(command) = proof.solver.clone() {
-        try_solver(&command)?;
-        bmc = bmc.with_solver(move || Box::new(Process::from_command_line(&command)));
+    match proof.solver.clone() {
+        Some(command) => bmc.with_solver(move || Box::new(Process::from_command_line(&command))),
+        None => bmc,
     }
-    Ok(Box::new(bmc))
 }
 
 /// Asks one easy question, so that a wrong command is bad usage whatever the program needs.

@@ -4,6 +4,7 @@ mod advice;
 mod auto;
 pub(crate) mod bmc;
 pub(crate) mod horn;
+mod inferred;
 pub(crate) mod smt;
 mod stream;
 

@@ -4,6 +4,7 @@ mod bad_input;
 mod cargo;
 mod fixtures;
 mod import;
+mod infer;
 mod limits;
 mod llvm;
 mod manual;
