@@ -178,6 +178,7 @@ impl Terms {
             Some(Layer::Objects { below, memories }) => {
                 return self.read_objects(query, below, memories, waiting);
             }
+            None if self.has_few_positions(query) => return self.read_positions(query, waiting),
             None => {
                 let bytes = (0..query.length()).map(|skip| {
                     let offset = self.advance(query.place, skip).offset;

@@ -172,13 +172,46 @@ impl Terms {
         }
         let fallback = (!choices.is_empty()).then(|| self.first_of(choices));
         let distance = map.base.map_or(offset, |base| self.sub(offset, base));
-        let bits = bit_length(distances.span());
-        let low_bits = |key: &u64| flip(width, (*key).into()) & mask(bits) as u64;
-        let mut entries: Vec<_> = single.iter().map(low_bits).zip(values).collect();
+        let entries = single.iter().map(|&key| flip(width, key.into())).zip(values);
+        self.select_by(distance, distances, entries, fallback).map(Step::Value)
+    }
+
+    /// Whether a read of unknown bytes at a symbolic offset is cheaper as a choice among constant
+    /// offsets, which needs no lemma for each pair of bytes.
+    pub(super) fn has_few_positions(&self, query: Query) -> bool {
+        let count = self.range_within(query.place.offset, query.hint).count();
+        self.options.address_ranges
+            && !self.is_constant(query.place.offset)
+            && count <= MAX_CHAIN as u128 * u128::from(query.length().min(4)).pow(2)
+    }
+
+    pub(super) fn read_positions(&mut self, query: Query, waiting: &mut Waiting) -> Option<Step> {
+        let offsets = self.range_within(query.place.offset, query.hint);
+        let at = |value| {
+            let place = Place { offset: self.constant(offsets.width(), value), ..query.place };
+            Query { place, hint: super::Hint::NONE, ..query }
+        };
+        let queries: Vec<_> = offsets.members().map(at).collect();
+        let entries =
+            offsets.members().map(|value| value as u64).zip(self.need_all(&queries, waiting)?);
+        self.select_by(query.place.offset, offsets, entries, None).map(Step::Value)
+    }
+
+    /// The entry whose key equals `index`, which lies in `range`.
+    fn select_by(
+        &mut self,
+        index: Term,
+        range: Range,
+        entries: impl Iterator<Item = (u64, Term)>,
+        fallback: Option<Term>,
+    ) -> Option<Term> {
+        let bits = bit_length(range.span());
+        let mut entries: Vec<_> =
+            entries.map(|(key, value)| (key & mask(bits) as u64, value)).collect();
         entries.sort_unstable();
         let tested: Vec<_> =
-            (distances.fixed_bits()..bits).map(|bit| (bit, self.bit(distance, bit))).collect();
-        self.decision_tree(&tested, &entries, fallback).map(Step::Value)
+            (range.fixed_bits()..bits).map(|bit| (bit, self.bit(index, bit))).collect();
+        self.decision_tree(&tested, &entries, fallback)
     }
 
     /// Whether cells hold all the `length` bytes from `first`.
