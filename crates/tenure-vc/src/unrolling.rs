@@ -56,7 +56,8 @@ impl Unrolling {
             (true, false) => UNIT,
             (true, true) => COUNTED,
             (false, false) => IDLE,
-            (false, true) => 1,
+            // With no other path and nothing to solve, stopping would only mean starting over.
+            (false, true) => u64::from(mark != Mark { guard: Term::TRUE, obligations: 0 }),
         };
         let exhausted = self.spent > u64::from(depth) * UNIT;
         let due = exhausted || self.iterations >= self.next_question;

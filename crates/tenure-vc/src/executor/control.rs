@@ -5,7 +5,7 @@ use std::rc::Rc;
 use tenure_ir::{BlockId, Check, Id, LoopId, Operand, Site, Terminator};
 use tenure_rewrite::Term;
 
-use super::{Ended, Executor, Flow, Path, State};
+use super::{Ended, Executor, Flow, Path, State, Values};
 use crate::unrolling::{Mark, Unrolling};
 use crate::{Cutoff, ObligationKind};
 
@@ -18,6 +18,15 @@ pub(super) struct ActiveLoop {
     /// Whether a constant test could have left the loop in this iteration.
     counted: bool,
     unrolling: Unrolling,
+    /// The values that this iteration started with, and its state if they repeated the one before.
+    start: (Values, Option<State>),
+}
+
+/// Whether memory is the same in both, apart from objects that have come and gone.
+fn is_unchanged(before: &mut State, after: &mut State) -> bool {
+    let mut changes = before.objects.differences(&mut after.objects).into_iter();
+    changes.all(|(_, old, new)| old.is_none() && new.is_some_and(|new| new.live == Term::FALSE))
+        && after.stacks.is_empty()
 }
 
 impl Executor<'_, '_> {
@@ -203,8 +212,16 @@ impl Executor<'_, '_> {
         let around = std::iter::successors(cfg.loop_of(block), |&id| cfg.loops()[id].parent);
         for id in around.take_while(|&id| Some(id) != outer) {
             let unrolling = Unrolling::new(mark);
-            loops
-                .insert(known, ActiveLoop { id, repeating: Vec::new(), counted: false, unrolling });
+            loops.insert(
+                known,
+                ActiveLoop {
+                    id,
+                    repeating: Vec::new(),
+                    counted: false,
+                    unrolling,
+                    start: Default::default(),
+                },
+            );
         }
         Ok(())
     }
@@ -222,7 +239,15 @@ impl Executor<'_, '_> {
     /// Starts the next iteration of the innermost loop, or leaves the loop for good.
     fn repeat_loop(&mut self) -> Flow {
         let mut active = self.frame.loops.pop().ok_or(Ended)?;
-        let path = self.join(active.repeating.drain(..))?;
+        let mut path = self.join(active.repeating.drain(..))?;
+        let (values, earlier) = std::mem::take(&mut active.start);
+        let repeats = values == path.values;
+        if repeats && earlier.is_some_and(|mut earlier| is_unchanged(&mut earlier, &mut path.state))
+        {
+            // Whatever these executions go on to do, others do with one iteration less.
+            return Err(Ended);
+        }
+        active.start = (path.values.clone(), repeats.then(|| path.state.clone()));
         self.enter(self.frame.plan.cfg.loops()[active.id].header, path);
 
         let limit = self.frame.plan.limits[active.id];

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use tenure_ir::{Comparison, Operand, PointerQuery, Region, ScaledIndex};
-use tenure_rewrite::Term;
+use tenure_rewrite::{Op, Term};
 
 use super::object::Kind;
 use super::{Ended, Executor, Flow};
@@ -96,7 +96,14 @@ impl Executor<'_, '_> {
         let factor = self.signed_word(scale);
         let distance = self.terms.mul(index, factor);
         let moved = self.terms.pointer_add(pointer, distance);
-        if wrapping {
+        // Small constants, which is nearly all of them, cannot overflow.
+        let is_small =
+            |term| self.terms.as_u128(term).is_some_and(|value| value < 1 << (self.width / 2 - 1));
+        let start = self.terms.matches(pointer, Op::Pointer);
+        let is_near = start
+            .and_then(|[_, offset]| self.terms.as_u128(offset))
+            .is_some_and(|offset| offset >> (self.width - 2) == 0);
+        if wrapping || is_near && is_small(index) && is_small(factor) {
             return Ok(moved);
         }
         let indices = self.span(index).range;
