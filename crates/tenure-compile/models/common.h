@@ -40,6 +40,13 @@ static void set_any_errno(void) {
   __tenure_set_errno(value);
 }
 
+/* Counts as a use for the uninitialized-read check, and otherwise folds away. */
+static uint64_t use(uint64_t value) {
+  uint64_t same = value;
+  __tenure_assume(value == same);
+  return value;
+}
+
 static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 
 static size_t any_size_up_to(size_t most) {

@@ -98,14 +98,14 @@ static void convert(struct sink *sink, const char **format, va_list *arguments, 
     uint64_t mask = UINT64_MAX >> (64 - bits);
     uint64_t value = mask & (bits == 64 ? va_arg(*arguments, uint64_t)
                                         : va_arg(*arguments, unsigned));
-    if (rough) return;
+    if (rough) return (void)use(value);
     bool is_signed = field.conversion == 'd' || field.conversion == 'i';
     bool negative = is_signed && value >> (bits - 1);
     char sign = is_signed ? sign_of(&field, negative) : 0;
     return put_integer(sink, &field, sign, negative ? -value & mask : value, bits);
   }
   case 'c': {
-    char c = va_arg(*arguments, int);
+    char c = use(va_arg(*arguments, int));
     if (modifier == 'l' && !rough) break;
     return put_field(sink, &field, 0, &c, 1);
   }
@@ -113,6 +113,10 @@ static void convert(struct sink *sink, const char **format, va_list *arguments, 
     if (modifier == 'l') break;
     const char *text = va_arg(*arguments, const char *);
     size_t length = field.precision < 0 ? length_of(text) : length_up_to(text, field.precision);
+    if (sink->room) {
+      size_t written = smaller(sink->length + length, sink->room);
+      require_disjoint(sink->buffer, written, text, length);
+    }
     return put_field(sink, &field, 0, text, length);
   }
   case 'p': {
@@ -126,7 +130,7 @@ static void convert(struct sink *sink, const char **format, va_list *arguments, 
   case 'f': case 'F': case 'e': case 'E': case 'g': case 'G': case 'a': case 'A':
     if (modifier == 'L') (void)va_arg(*arguments, long double);
     double value = modifier == 'L' ? 0 : va_arg(*arguments, double);
-    if (rough) return;
+    if (rough) return (void)use(bits_of_double(value));
     if (modifier == 'L' || (field.conversion | 32) == 'a') break;
     return put_float(sink, &field, value);
   case 'n':

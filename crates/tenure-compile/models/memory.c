@@ -1,6 +1,9 @@
 /* The parts of string.h and strings.h that work on counted bytes, and byte order. */
 
 void *memcpy(void *to, const void *from, size_t size) {
+  /* The intrinsic allows this case, because compilers use it to assign a struct to itself. */
+  __tenure_check((to != from) | (size == 0) | (to == NULL), "overlapping-copy",
+                 "the source and the destination are the same");
   __tenure_copy(to, from, size);
   return to;
 }

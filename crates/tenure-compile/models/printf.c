@@ -66,3 +66,19 @@ DEFINE_PAIR(__sprintf_chk, __vsprintf_chk, print_unbounded(buffer, room, format,
 DEFINE_PAIR(__snprintf_chk, __vsnprintf_chk,
             (require_room(size, room), print_bounded(buffer, size, format, arguments)),
             char *buffer, size_t size, int level, size_t room, const char *format)
+
+/* err.h and syslog.h. */
+
+#define DEFINE_MESSAGE(name, ending, ...) \
+  void name(__VA_ARGS__, ...) { \
+    va_list arguments; \
+    va_start(arguments, format); \
+    if (format) measure(format, arguments, true); \
+    va_end(arguments); \
+    ending; \
+  }
+DEFINE_MESSAGE(warn, , const char *format)
+DEFINE_MESSAGE(warnx, , const char *format)
+DEFINE_MESSAGE(err, exit(status), int status, const char *format)
+DEFINE_MESSAGE(errx, exit(status), int status, const char *format)
+DEFINE_MESSAGE(syslog, , int priority, const char *format)

@@ -39,6 +39,20 @@ _Noreturn void longjmp(void *buffer, int value) { __tenure_unsupported("longjmp"
 _Noreturn void _longjmp(void *buffer, int value) { __tenure_unsupported("longjmp"); }
 _Noreturn void siglongjmp(void *buffer, int value) { __tenure_unsupported("longjmp"); }
 
+typedef void SignalHandler(int);
+
+SignalHandler *signal(int number, SignalHandler *handler) {
+  enum { SIGNALS = 65, SIGKILL = 9, SIGSTOP = 19 };
+  static SignalHandler *handlers[SIGNALS];
+  if (!between(number, 1, SIGNALS - 1) || number == SIGKILL || number == SIGSTOP) {
+    __tenure_unsupported("a handler for this signal");
+  }
+  __tenure_note_assumption("no signal arrives");
+  SignalHandler *previous = handlers[number];
+  handlers[number] = handler;
+  return previous;
+}
+
 /* These take no pointer, so without a body they would pass for harmless. */
 int fork(void) { __tenure_unsupported("starting a process"); }
 int vfork(void) { __tenure_unsupported("starting a process"); }

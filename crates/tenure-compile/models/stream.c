@@ -79,10 +79,10 @@ int fflush(FILE *stream) {
   return 0;
 }
 
-int fputc(int c, FILE *stream) { return begin_writing(stream), (unsigned char)c; }
-int putc(int c, FILE *stream) { return begin_writing(stream), (unsigned char)c; }
-int _IO_putc(int c, FILE *stream) { return begin_writing(stream), (unsigned char)c; }
-int putchar(int c) { return (unsigned char)c; }
+int fputc(int c, FILE *stream) { return begin_writing(stream), use((unsigned char)c); }
+int putc(int c, FILE *stream) { return begin_writing(stream), use((unsigned char)c); }
+int _IO_putc(int c, FILE *stream) { return begin_writing(stream), use((unsigned char)c); }
+int putchar(int c) { return use((unsigned char)c); }
 int puts(const char *text) { return smaller(length_of(text) + 1, INT_MAX); }
 int fputs(const char *text, FILE *stream) { return begin_writing(stream), length_of(text), 1; }
 
@@ -213,3 +213,12 @@ size_t __fread_chk(void *items, size_t room, size_t size, size_t count, FILE *st
 char *__fgets_chk(char *line, size_t room, int size, FILE *stream) {
   return fgets(line, size, stream);
 }
+
+/* With one thread, there is nothing to lock. */
+
+void flockfile(FILE *stream) { require_open(stream); }
+void funlockfile(FILE *stream) { require_open(stream); }
+int getc_unlocked(FILE *stream) { return read_character(stream); }
+int getchar_unlocked(void) { return read_character(stdin); }
+int putc_unlocked(int c, FILE *stream) { return putc(c, stream); }
+int putchar_unlocked(int c) { return putchar(c); }

@@ -68,6 +68,13 @@ int clock_gettime(int id, struct instant *result) {
 
 unsigned sleep(unsigned seconds) { return 0; }
 int usleep(unsigned microseconds) { return 0; }
+
+int nanosleep(const struct instant *duration, struct instant *rest) {
+  if ((duration->seconds >= 0) & ((unsigned long)duration->fraction < 1000000000)) return 0;
+  __tenure_set_errno(EINVAL);
+  return -1;
+}
+
 int sched_yield(void) { return 0; }
 int getpagesize(void) { return PAGE_SIZE; }
 
