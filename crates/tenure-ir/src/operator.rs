@@ -52,7 +52,7 @@ pub enum UnaryOp {
 ///
 /// Pointers to one object compare by their signed offsets, whatever the comparison's own
 /// signedness. Pointers to two objects are unequal and are ordered by address. A wild pointer
-/// compares by address.
+/// compares by address, except that one within 4096 bytes of null equals no pointer into an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
     /// `==`

@@ -59,10 +59,8 @@ impl Machine<'_> {
 
     /// Whether pointers that share no object are unequal wherever the first one's object lies.
     fn differs_anywhere(&self, pointer: Pointer, other: Pointer) -> bool {
-        pointer.object.is_some_and(|object| {
-            other.object.is_some()
-                || (other.offset < GUARD && pointer.offset <= self.memory[object].size)
-        })
+        let is_near_null = (-i128::from(GUARD)..GUARD.into()).contains(&self.signed(other.offset));
+        pointer.object.is_some() && (other.object.is_some() || is_near_null)
     }
 
     pub(super) fn query(&mut self, query: PointerQuery, of: Operand, width: u32) -> Step<Value> {

@@ -94,6 +94,12 @@ fn a_given_address_counts_only_while_it_is_free() {
 }
 
 #[test]
+fn no_offset_makes_a_pointer_into_an_object_null() {
+    let body = "p = malloc 8\na = ptrtoint p\nassert p - a != null && p - 8 == null + (a - 8)";
+    assert_eq!(run(body, "", Checks::default(), &[]), FINISHED);
+}
+
+#[test]
 fn deep_recursion_needs_no_stack_and_limits_end_a_run() {
     let down =
         "fun down(n: i32) {\n br n == 0, END, MORE\nMORE:\n down(n - 1)\n br END\nEND:\n ret\n}";
