@@ -61,6 +61,10 @@ pub fn any<T: Arbitrary>() -> T {
     T::any()
 }
 
+pub fn assert(condition: bool, _: &str) {
+    assert!(condition);
+}
+pub fn cover(_: bool, _: &str) {}
 pub fn any_where<T: Arbitrary, F: FnOnce(&T) -> bool>(is_wanted: F) -> T {
     let value = T::any();
     if !is_wanted(&value) {

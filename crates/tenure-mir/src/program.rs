@@ -49,6 +49,15 @@ impl Translator<'_> {
         if let Some(index) = self.instances.iter().position(|known| *known == instance) {
             return Ok(index);
         }
+        // MIR prints both by the bare name.
+        let is_type = |name: &&String| {
+            !instance.is_library && self.resolver.items[0].data.contains_key(*name)
+        };
+        if let Some(name) = instance.bindings.keys().find(is_type) {
+            return Err(Error::unsupported(format_args!(
+                "both a type and a generic parameter named `{name}`"
+            )));
+        }
         if self.instances.len() == MOST_FUNCTIONS {
             return Err(Error::unsupported(format_args!("more than {MOST_FUNCTIONS} functions")));
         }

@@ -55,6 +55,9 @@ impl Instance {
     }
 }
 
+/// An instance, with the generic parameters of its own that are still to be bound.
+type Method<'a> = (Instance, Option<&'a Vec<String>>);
+
 struct Mir<'a> {
     bodies: Bodies<'a>,
     /// By the position of the `impl` and the member's name.
@@ -301,12 +304,7 @@ impl<'a> Resolver<'a> {
         Ok(())
     }
 
-    fn method(
-        &self,
-        owner: &Ty,
-        through: Option<&Ty>,
-        name: &str,
-    ) -> Result<Option<(Instance, Option<&Vec<String>>)>> {
+    fn method(&self, owner: &Ty, through: Option<&Ty>, name: &str) -> Result<Option<Method<'_>>> {
         let instance = |is_library, body: &str, bindings| Instance {
             is_library,
             body: body.to_owned(),

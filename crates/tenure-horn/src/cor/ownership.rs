@@ -2,7 +2,7 @@
 //!
 //! Each local holds a set of loans, which last as long as it is live. With no lifetimes to go by,
 //! a call is taken to pass the loans of every argument to its result and into everything that the
-//! arguments let it write. That rejects some programs that Rust accepts, and no fewer.
+//! arguments let it write. That rejects some programs that Rust accepts.
 
 use super::access::Locals;
 use super::types::{Fault, ensure};

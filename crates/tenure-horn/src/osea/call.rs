@@ -3,7 +3,7 @@
 //! A caller lends a procedure the stack objects that its arguments point to, as Rust lends
 //! `&mut`: the cells go in as they are now, and come out as they finally are.
 
-use tenure_ir::{BlockId, Check, Operand, Origin as Author, Register};
+use tenure_ir::{BlockId, Check, Operand, Register};
 
 use super::points_to::Origin;
 use super::translate::Translator;
@@ -98,20 +98,13 @@ impl Translator<'_> {
 
     fn call_copy(&mut self, target: usize, arguments: &[Operand], results: &[Slot]) {
         let function = self.expansion.function(target);
-        let name = function.display_name();
-        match function.origin {
-            _ if function.is_declaration() => {
-                self.unsupported(format!("a call of `{name}`, which has no body"));
-                return;
-            }
-            Author::Stub => self.list_assumption(format!(
-                "`{name}` has no body: it returns an arbitrary value and has no other effect"
-            )),
-            Author::HavocStub => self.list_assumption(format!(
-                "`{name}` returns an arbitrary value and changes only what its arguments point to"
-            )),
-            _ => {}
+        if function.is_declaration() {
+            return self.unsupported(format!(
+                "a call to `{}`, which has no body",
+                function.display_name()
+            ));
         }
+        function.assumption().into_iter().for_each(|text| self.list_assumption(text));
         let frame = self.frames[target].clone();
         let returned = if self.expansion.copies[target].root == target {
             let values = frame

@@ -168,6 +168,9 @@ impl<'a> Lowerer<'_, 'a> {
                 |int| Ok((Operand::Int(value, int), ty)),
             );
         }
+        if self.instance.bindings.contains_key(text) {
+            return Err(Error::unsupported("a constant parameter"));
+        }
         let instance = if let Some(at) = text.rfind("::promoted[") {
             Instance {
                 body: format!("{}{}", self.instance.body, &text[at..]),

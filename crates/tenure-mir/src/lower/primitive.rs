@@ -39,7 +39,8 @@ impl Lowerer<'_, '_> {
             ("any", [], _) => self.input("any", ty)?,
             ("zero" | "default", [], Some(int)) => Rvalue::Use(Operand::Int(0.into(), int)),
             ("default", [], None) => Rvalue::Use(Operand::Bool(false)),
-            ("one", [], Some(int)) => Rvalue::Use(Operand::Int(1.into(), int)),
+            // The successor of a `char` skips the surrogates.
+            ("one", [], Some(int)) if ty.head != "char" => Rvalue::Use(Operand::Int(1.into(), int)),
             ("clone", [a], _) if ty.is_primitive() => Rvalue::Use(a.clone()),
             ("from" | "into" | "cast", [a], Some(_)) => Rvalue::Cast(a.clone()),
             ("not", [a], _) => Rvalue::Not(a.clone()),

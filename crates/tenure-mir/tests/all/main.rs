@@ -110,6 +110,14 @@ fn what_prophecies_cannot_express_is_refused() {
             "`u8::f`",
         ),
         (
+            "const N: u8 = 1; fn f<const N: u8>() -> u8 { N } fn main() { f::<3>(); }",
+            "a constant parameter",
+        ),
+        (
+            "struct T; fn f<T>() {} fn main() { f::<u8>() }",
+            "both a type and a generic parameter named `T`",
+        ),
+        (
             "fn f<T: Copy>(x: T) -> (T, T, T) { (x, x, x) } fn main() { f(f(f(f(f(1))))); }",
             "a very large type",
         ),

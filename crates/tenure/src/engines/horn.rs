@@ -43,10 +43,14 @@ fn translate(proof: &Proof, limits: &Limits) -> Result<Result<cor::Proof, Unknow
         && proof.replace.is_empty()
         && proof.remove_bodies.is_empty()
         && proof.stubs.is_empty());
-    if Kind::of_proof(proof)? != Kind::Rust || replaces {
+    let changes_integers = proof
+        .flags
+        .iter()
+        .any(|flag| flag.contains("overflow-checks") || flag.starts_with("--target"));
+    if Kind::of_proof(proof)? != Kind::Rust || replaces || changes_integers {
         return Ok(Err(Unknown::new(
             Reason::Unsupported,
-            "Horn clauses take one Rust file, with no function replaced",
+            "Horn clauses take one Rust file, with the usual integers and no function replaced",
         )));
     }
     let (rustc, path) = (rust::compiler(proof, limits)?, &proof.sources[0]);
