@@ -287,7 +287,11 @@ impl Executor<'_, '_> {
         let mut length = self.span(length);
         let (mut landings, mut longest) = (SmallVec::<[Landing; 2]>::new(), 0);
         for &User { object, tag, guard, offset } in candidates {
-            let size = self.span(self.objects[&object].extent.size).range.umax();
+            let size = self.objects[&object].extent.size;
+            if self.terms.as_bits(offset).is_none() && guard == Term::TRUE {
+                self.probe(size);
+            }
+            let size = self.span(size).range.umax();
             let offset = self.span(offset);
             let Some(last) = size.checked_sub(length.range.umin().max(1)) else { continue };
             let inside = self.up_to(offset.range, last);

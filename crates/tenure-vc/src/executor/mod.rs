@@ -10,6 +10,7 @@ mod control;
 mod instruction;
 mod join;
 mod leak;
+mod narrowing;
 mod object;
 mod ownership;
 mod pointer;
@@ -18,12 +19,13 @@ mod scalar;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use tenure_ir::{Check, FunctionId, Id, Module, Operand, Site, Type};
-use tenure_rewrite::{Op, Sort, Term, Terms};
+use tenure_rewrite::{Sort, Term, Terms};
 
 use self::call::Frame;
+use self::narrowing::Narrowing;
 use self::object::{Contents, Object};
 use self::ownership::{Ownership, Stacks};
-use crate::facts::{Facts, bits_for};
+use crate::facts::Facts;
 use crate::guard::{Guard, Guards};
 use crate::object_id::ObjectId;
 use crate::persistent::PersistentMap;
@@ -70,8 +72,7 @@ pub(crate) struct Executor<'e, 'a> {
     objects: FxHashMap<ObjectId, Object>,
     allocations: u32,
     ownership: Ownership,
-    /// The bits that each limited input was cut to.
-    narrowed: FxHashMap<Term, u32>,
+    narrowing: Narrowing,
     applications: FxHashMap<&'a str, Vec<instruction::Application>>,
     /// For each site, one bit for each check met there.
     checks_met: FxHashMap<Site, u64>,
@@ -120,7 +121,7 @@ impl<'e, 'a> Executor<'e, 'a> {
             objects: FxHashMap::default(),
             allocations: 0,
             ownership: Ownership::default(),
-            narrowed: FxHashMap::default(),
+            narrowing: Narrowing::default(),
             applications: FxHashMap::default(),
             checks_met: FxHashMap::default(),
             assumptions_listed: FxHashSet::default(),
@@ -208,24 +209,6 @@ impl<'e, 'a> Executor<'e, 'a> {
             Operand::Global(global) => self.global_pointer(global),
             Operand::Function(function) => self.function_pointer(function),
         }
-    }
-
-    /// The term as this path knows it. An input that has been limited keeps only the bits it needs.
-    fn simplified(&mut self, term: Term) -> Term {
-        let term = self.state.facts.resolve(self.terms, term);
-        let width = self.terms.width(term);
-        if width < 16 || !matches!(self.terms.op(term), Op::Variable | Op::Concat) {
-            return term;
-        }
-        let needed = self.state.facts.range(self.terms, term).map(|range| bits_for(range.umax()));
-        let Some(needed) = needed.filter(|&needed| needed <= width / 2) else { return term };
-        // Keeping to the first width gives every use the same term, so that they cancel.
-        let kept = *self.narrowed.entry(term).or_insert(needed);
-        if needed > kept {
-            return term;
-        }
-        let low = self.terms.resize(term, kept);
-        self.terms.zero_extend(low, width)
     }
 
     fn values(&mut self, operands: &[Operand]) -> Values {

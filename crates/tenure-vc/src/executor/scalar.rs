@@ -72,6 +72,7 @@ impl Executor<'_, '_> {
         if !is_dear {
             return operands;
         }
+        operands.into_iter().for_each(|operand| self.probe(operand));
         operands.map(|operand| match self.state.facts.range(self.terms, operand) {
             Some(range) => self.state.facts.narrow(self.terms, operand, range),
             None => operand,
