@@ -40,7 +40,7 @@ impl<'m> Shapes<'m> {
         Self { module, checks, step_limit: 20_000_000 }
     }
 
-    /// Makes the search give up after exploring about this many instructions, and not 20 million.
+    /// Makes the search give up after about this many steps. The default is 20 million.
     #[must_use]
     pub fn with_step_limit(self, step_limit: u64) -> Self {
         Self { step_limit, ..self }

@@ -26,7 +26,7 @@ const MAX_STEPS_WITHOUT_FOLDS: u64 = 100_000;
 /// A heap with more blocks that neither fold nor have a name is taken to have no bound on them.
 const MAX_SHARED: usize = 10;
 
-/// The instructions that all levels of precision have explored, and how many they may.
+/// The steps that all levels of precision have taken, and how many they may.
 pub(super) struct Effort {
     steps: u64,
     limit: u64,

@@ -7,8 +7,8 @@ use tenure_ir::{BlockId, Check, Operand, Place, Terminator};
 use super::range::EQUAL;
 use super::{Base, Home, Program, Range, State, Value};
 
-/// The most instructions on all paths from one state.
-const MAX_STEPS: u64 = 200_000;
+/// The most steps on all paths from one state. Where paths join, each object costs one too.
+const MAX_STEPS: u64 = 400_000;
 /// The most objects and summaries that a path may collect.
 const MAX_OBJECTS: usize = 256;
 
@@ -191,6 +191,7 @@ impl Explorer<'_> {
         }
         if flow.cfg.predecessors(target).len() > 1 {
             state.compact(self.program.tracks_leaks());
+            self.findings.steps += (state.objects.len() + state.summaries.len()) as u64;
             if !joined.insert(state.clone()) {
                 return end_path();
             }

@@ -130,6 +130,10 @@ impl Equations {
 
     /// Replaces each atom by its meaning, and projects away those that have none.
     pub(super) fn translate(&self, meaning: impl Fn(Atom) -> Option<Linear>) -> Self {
+        let mut atoms = self.0.iter().flat_map(|row| &row.0).map(|term| term.0);
+        if atoms.all(|atom| meaning(atom) == Some(Linear::of(atom))) {
+            return self.clone();
+        }
         let (mut result, mut hidden) = (Self::default(), Hidden::default());
         for row in &self.0 {
             result.insert(row.substitute(|atom| meaning(atom).or_else(|| hidden.name(atom))));

@@ -51,7 +51,12 @@ impl Range {
     }
 
     pub(crate) fn constant(width: u32, bits: u64) -> Self {
-        Self::wrapping(width, bits.into(), bits.into())
+        if width > 64 {
+            return Self::full(width);
+        }
+        let value = (bits << (64 - width)) as i64 >> (64 - width);
+        let only = Some((value, value));
+        Self { width, halves: if value < 0 { [only, None] } else { [None, only] } }
     }
 
     /// The integers from `low` to `high`, cut to `width` bits.
@@ -73,7 +78,7 @@ impl Range {
             let (first, last) = (low.max(first.into()), high.min(last.into()));
             (first <= last).then_some((first as i64, last as i64))
         };
-        Self { halves: self.halves.map(|half| half.and_then(clamp)), ..self }
+        Self { halves: [self.halves[0].and_then(clamp), self.halves[1].and_then(clamp)], ..self }
     }
 
     pub(crate) fn is_full(self) -> bool {
@@ -89,7 +94,12 @@ impl Range {
     }
 
     pub(crate) fn as_constant(self) -> Option<u64> {
-        self.values(1)?.next()
+        match self.halves {
+            [Some((low, high)), None] | [None, Some((low, high))] if low == high => {
+                Some(low as u64 & u64::MAX >> (64 - self.width.min(64)))
+            }
+            _ => None,
+        }
     }
 
     /// The bits of each member, if there are at most `limit`.
@@ -107,7 +117,14 @@ impl Range {
     }
 
     pub(super) fn bounds(self, signed: bool) -> (i128, i128) {
-        self.intervals(signed).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
+        let shift = if signed { 0 } else { 1 << self.width.min(64) };
+        match self.halves {
+            [Some(negative), Some(other)] if signed => (negative.0.into(), other.1.into()),
+            [Some(negative), Some(other)] => (other.0.into(), i128::from(negative.1) + shift),
+            [Some((low, high)), None] => (i128::from(low) + shift, i128::from(high) + shift),
+            [None, Some((low, high))] => (low.into(), high.into()),
+            [None, None] => (0, 0),
+        }
     }
 
     pub(crate) fn contains(self, other: Self) -> bool {
@@ -143,12 +160,24 @@ impl Range {
         other: Self,
         with: impl Fn(Option<Interval>, Option<Interval>) -> Option<Interval>,
     ) -> Self {
-        Self { halves: [0, 1].map(|half| with(self.halves[half], other.halves[half])), ..self }
+        Self {
+            halves: [with(self.halves[0], other.halves[0]), with(self.halves[1], other.halves[1])],
+            ..self
+        }
     }
 
     pub(super) fn orders(self, other: Self) -> Orders {
-        let all = [EQUAL, LESS, GREATER, LEFT_NEGATIVE, RIGHT_NEGATIVE];
-        all.into_iter().filter(|&order| !self.ordered(order, other).is_empty()).sum()
+        let mut orders = 0;
+        for (half, across) in [(0, LEFT_NEGATIVE), (1, RIGHT_NEGATIVE)] {
+            let Some((low, high)) = self.halves[half] else { continue };
+            orders |= other.halves[1 - half].map_or(0, |_| across);
+            if let Some((least, most)) = other.halves[half] {
+                orders |=
+                    if low < most { LESS } else { 0 } | if high > least { GREATER } else { 0 };
+                orders |= if low <= most && least <= high { EQUAL } else { 0 };
+            }
+        }
+        orders
     }
 
     /// The members that stand in one of `orders` to some member of `other`.
@@ -297,6 +326,12 @@ mod tests {
             assert!(pairs().all(
                 |(a, b)| (a ^ 8 >= b ^ 8 || less.contains(&a)) && (a > b || below.contains(&a))
             ));
+            let order = |(a, b): (u64, u64)| match (a >= 8, b >= 8) {
+                (true, false) => LEFT_NEGATIVE,
+                (false, true) => RIGHT_NEGATIVE,
+                _ => [LESS, EQUAL, GREATER][(a.cmp(&b) as i8 + 1) as usize],
+            };
+            assert_eq!(left.orders(right), pairs().map(order).fold(0, |all, one| all | one));
             assert_eq!(mirror(left.orders(right)), right.orders(left));
             assert!(left.widen(right, &[-1, 2]).contains(left.hull(right)));
         }
