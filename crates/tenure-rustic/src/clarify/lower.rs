@@ -256,7 +256,12 @@ impl Lowering<'_, '_> {
             },
             (&Op::Free(pointer), []) => Step::Free(self.value(pointer)),
             (&Op::EndScope(pointer), []) => Step::EndScope(self.value(pointer)),
-            (&Op::BeginScope(pointer), []) => Step::BeginScope(self.value(pointer)),
+            (&Op::BeginScope(pointer), []) => {
+                // The rules take it that the variables of a call that has returned stay dead.
+                let pointer = self.value(pointer);
+                self.clarifier.opaque |= !self.draft.body.is_local(pointer);
+                Step::BeginScope(pointer)
+            }
             // The other planes hold no pointers, and accesses to them are not checked.
             (Op::Load { .. } | Op::Store { .. } | Op::Fill { .. } | Op::Copy { .. }, []) => return,
             _ => {

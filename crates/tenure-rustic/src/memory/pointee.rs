@@ -108,7 +108,9 @@ impl Pointees {
             let (older, newer) = (a.min(b), a.max(b));
             match (self.types[a], self.types[b]) {
                 (Pointee::Pointer(x), Pointee::Pointer(y)) => (left, right) = (x, y),
-                (Pointee::Unknown, known) | (known, Pointee::Unknown) => {
+                (Pointee::Unknown, known) | (known, Pointee::Unknown)
+                    if !self.leads_to(known, [a, b]) =>
+                {
                     self.types[older] = known;
                     for id in [newer, left, right] {
                         self.parents[id] = older;
@@ -118,6 +120,18 @@ impl Pointees {
                 _ => return,
             }
         }
+    }
+
+    /// The occurs check: no type is a pointer to itself.
+    fn leads_to(&self, mut pointee: Pointee, ids: [TypeId; 2]) -> bool {
+        for _ in 0..MAX_DEPTH {
+            let Pointee::Pointer(inner) = pointee else { break };
+            if ids.contains(&self.find(inner)) {
+                return true;
+            }
+            pointee = self.get(inner);
+        }
+        false
     }
 
     fn suggest_shape(&mut self, module: &Module, id: TypeId, shape: ShapeId) {

@@ -3,6 +3,7 @@
 mod declarations;
 mod notation;
 mod text;
+mod thesis;
 mod uses;
 
 use tenure_ir::{Place, Site};
@@ -20,6 +21,9 @@ pub struct Report {
     pub functions: Vec<Signatures>,
     /// The loads and stores in the program's own code.
     pub dereferences: Counts,
+    /// The same as the thesis counts them (7.2), with one more shared dereference
+    /// wherever a shared pointer is downcast.
+    pub thesis_dereferences: Counts,
     /// The calls that free a block.
     pub frees: Counts,
     /// The fields, globals, parameters, variables and results that are shared or unsafe.
@@ -178,6 +182,7 @@ impl Report {
             items,
             functions,
             dereferences: Counts::of(&operations, Action::Dereference),
+            thesis_dereferences: thesis::count(typing),
             frees: Counts::of(&operations, Action::Free),
             pointers,
             operations,

@@ -29,7 +29,7 @@ pub(super) fn operations(typing: &Typing<'_>) -> Vec<Operation> {
     operations
 }
 
-fn classify(typing: &Typing<'_>, found: &Use) -> Option<(Site, Action)> {
+pub(super) fn classify(typing: &Typing<'_>, found: &Use) -> Option<(Site, Action)> {
     let site = found.site?;
     let function = &typing.module.functions[site.function];
     let op = &function.blocks[site.block].instructions.get(site.index as usize)?.op;

@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use crate::support::{Output, folder, tenure};
+use crate::fixtures;
+use crate::support::{Output, check_each, folder, root, tenure};
 
 fn run(source: &str, args: &[&str]) -> Output {
     // The source keeps its line numbers.
@@ -80,6 +81,14 @@ fn figure_6_10_shares_what_is_used_after_free() {
         .has("fn idx(arr: Shared<i32>, idx: i32) -> Shared<i32>")
         .blames("f::alias", "shared", 3)
         .checks(&[4]);
+}
+
+#[test]
+fn the_thesis_counts_a_downcast_too() {
+    let typing = infer("int table[4]; int get(int *p, int i) { return *p + table[i]; }");
+    let counts = |total, shared| serde_json::json!({"total": total, "static": 2, "shared": shared, "unsafe": 0});
+    assert_eq!(typing.0["dereferences"], counts(2, 0));
+    assert_eq!(typing.0["thesis_dereferences"], counts(3, 1));
 }
 
 #[test]
@@ -213,4 +222,33 @@ fn the_text_form_gives_reasons_and_counts() {
         .expect(0, "dereferences: 2 in all, 1 static (50%), 1 shared, 0 unsafe");
     run(source, &["--entry", "absent"]).expect(2, "`absent` is not defined");
     run("int broken(", &[]).expect(2, "does not compile");
+}
+
+/// The fixtures' own test runs with the default, which is `inferred`.
+#[test]
+fn every_c_fixture_gets_the_same_verdict_without_inference() {
+    let mut fixtures = fixtures::all();
+    fixtures.retain(|fixture| fixture.name.ends_with(".c"));
+    check_each(&fixtures, |fixture| fixture.judge(&fixture.verify(&["--ownership=off"])));
+}
+
+#[test]
+fn inferred_ownership_instructions_change_no_verdict() {
+    let mut fixtures = fixtures::all();
+    fixtures.retain(|fixture| fixture.name.starts_with("inference/"));
+    check_each(&fixtures, |fixture| fixture.judge(&fixture.verify(&["--memory-model=lambdas"])));
+}
+
+#[test]
+fn the_encoder_uses_what_is_inferred_and_asks_only_when_it_must() {
+    let stats = |name: &str, options: &[&str]| {
+        let fixtures = root().join("fixtures/inference");
+        let args = ["verify", name, "--format=json", "--engine=bmc", "--malloc-never-fails"];
+        tenure(&fixtures, &[&args, options].concat()).expect(0, "verified").json()["stats"].take()
+    };
+    let terms = |options| stats("owning-stack.c", options)["formula_terms"].as_u64().unwrap();
+    assert!(terms(&[]) < terms(&["--ownership=off"]));
+    assert!(stats("lent-counter.c", &[])["inference_time"].is_null());
+    let hits = stats("lent-counter.c", &["--memory-model=arrays"])["pointer_cache_hits"].as_u64();
+    assert!(hits > Some(0));
 }
