@@ -19,7 +19,7 @@ pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
     fs::read(path)
 }
 
-/// The text to compile in place of the file, when the file has wide characters or clang would take its
+/// The text to compile in place of the file, when it has wide characters or clang would take its
 /// name for an option. Locations still name the original.
 pub(crate) fn stand_in(path: &Path, bytes: &[u8]) -> Option<Vec<u8>> {
     let name = path.as_os_str().as_encoded_bytes();

@@ -220,7 +220,11 @@ mod tests {
         __CPROVER_exists __CPROVER_forall{int\ti; é";
 
     proptest! {
-        #![proptest_config(Config { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+        #![proptest_config(Config {
+            rng_seed: RngSeed::Fixed(7),
+            failure_persistence: None,
+            ..Config::default()
+        })]
 
         #[test]
         fn keeps_lines_and_plain_text(

@@ -185,7 +185,8 @@ static void printing(void) {
   /* When rounding carries into a new digit, glibc's %#g loses the zeros that C requires. */
   random_text(flags, "-+ 0", 3);
   FORMAT(WORD("g", "G")); COMPARE(snprintf, a, room, format, arena.real);
-  COMPARE(snprintf, a, room, "%*.*d%n %p %#g", star, star, 42, &arena.count, (void *)(long)value, 1.5);
+  COMPARE(snprintf, a, room, "%*.*d%n %p %#g", star, star, 42, &arena.count,
+          (void *)(long)value, 1.5);
 }
 
 static void scanning(void) {

@@ -142,7 +142,7 @@ pub(super) fn translate(folder: &Path, make: &Variables, base: Option<&Path>) ->
     Ok(Proof { name, settings, remarks })
 }
 
-/// CBMC numbers a function's loops differently, so each one named gets the function's largest bound.
+/// CBMC numbers a function's loops differently, so each gets the function's largest bound.
 fn loop_bounds(unwindset: &[String]) -> Result<Table> {
     let mut functions: BTreeMap<&str, (Vec<&str>, u32)> = BTreeMap::new();
     for item in unwindset.iter().flat_map(|word| word.split(',')).filter(|item| !item.is_empty()) {
