@@ -41,7 +41,7 @@ pub(crate) fn pack() -> Result<()> {
     fs::create_dir_all(&folder)?;
     let archive = folder.join(format!("{name}.tar.gz"));
     run(Command::new("tar")
-        .args(["--owner=0", "--group=0", "-czf"])
+        .args(["--owner=0", "--group=0", "--exclude=target", "-czf"])
         .arg(&archive)
         .arg(&name)
         .current_dir(staging.path()))?;
