@@ -2,6 +2,7 @@
 
 mod heaps;
 mod horn;
+mod inference;
 mod rewriting;
 mod speed;
 mod table;
@@ -33,6 +34,7 @@ const FAMILIES: &[Family] = &[
     Family { name: "models", about: "seam beside its baselines", run: rewriting::models },
     Family { name: "heaps", about: "lists and trees of any size", run: heaps::run },
     Family { name: "typestate", about: "pointer caches beside memory", run: typestate::run },
+    Family { name: "inference", about: "inferred ownership beside none", run: inference::run },
     Family { name: "horn", about: "fixtures/horn", run: horn::fixtures },
     Family { name: "rusthorn", about: "RustHorn's 73 programs", run: horn::rusthorn },
 ];

@@ -75,3 +75,8 @@ fn the_readme_works() {
 fn the_tutorial_works() {
     follow("docs/tutorial.md");
 }
+
+#[test]
+fn the_inference_page_shows_what_infer_prints() {
+    follow("docs/inference.md");
+}
