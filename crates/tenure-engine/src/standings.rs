@@ -125,7 +125,13 @@ impl Shares<'_> {
         let names: Vec<_> = self.parts.iter().map(|(part, _)| &*part.engine).collect();
         let mut outcome = Outcome::verified(&names.join("+"));
         for (part, own) in &self.parts {
-            outcome.notes.push(format!("{} proved {}", part.engine, list(*own)));
+            let others = self.parts.iter().flat_map(|(_, checks)| checks.iter());
+            let others: Checks = others.filter(|&check| !own.contains(check)).collect();
+            let share = match others.iter().count() {
+                count if count == 0 || count >= own.iter().count() => list(*own),
+                _ => format!("every check but {}", list(others)),
+            };
+            outcome.notes.push(format!("{} proved {share}", part.engine));
             outcome.notes.extend_from_slice(&part.notes);
             outcome.warnings.extend_from_slice(&part.warnings);
             let stats = part.stats.iter().cloned();

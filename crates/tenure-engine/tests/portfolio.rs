@@ -102,6 +102,7 @@ fn partial_proofs_add_up() {
     let outcome = race.verify(&Budget::unlimited());
     assert_eq!((outcome.verdict, &*outcome.engine), (Verdict::Verified, "heap+sums"));
     assert!(outcome.notes.contains(&"sums proved assertion".into()));
+    assert!(outcome.notes.contains(&"heap proved every check but assertion".into()));
     assert_eq!(outcome.assumptions, ["heap assumes", "sums assumes"]);
 }
 
