@@ -43,7 +43,7 @@ impl Inputs for Probe {
     fn value(&mut self, request: &Request<'_>) -> Bits {
         let value = match request.purpose {
             Purpose::Nondet { source: Source::AllocationFailure, .. } => {
-                i64::from(self.below(8) == 0)
+                i64::from(self.is_short() && self.below(8) == 0)
             }
             _ if request.width == 1 => self.coin().into(),
             // C has no other way to say false.

@@ -175,7 +175,7 @@ impl Search<'_> {
                 }
 
                 let Some(checked) =
-                    prover.attempt(attempt, clock.slice(slice * share), clock.slice(slice * 12))
+                    prover.attempt(attempt, clock.slice(slice * share), clock.slice(slice * 30))
                 else {
                     continue;
                 };

@@ -1,5 +1,7 @@
 //! Small random inputs. A few runs on them find most shallow bugs sooner than a solver does.
 
+const SHORTEST: u64 = 1000;
+
 /// The choices of one run.
 pub(crate) struct Probe {
     state: u64,
@@ -15,7 +17,7 @@ impl Probe {
         Self {
             state: number,
             odds: [8, 4, 12, 15, 8, 1, 16][(number % 7) as usize],
-            steps: 1000 << number.trailing_zeros().min(14),
+            steps: SHORTEST << number.trailing_zeros().min(14),
         }
     }
 
@@ -25,6 +27,11 @@ impl Probe {
             .wrapping_mul(6_364_136_223_846_793_005)
             .wrapping_add(1_442_695_040_888_963_407);
         (self.state >> 33) as usize % limit.max(1)
+    }
+
+    /// Only short runs meet mishaps, which would end a long one early.
+    pub(crate) fn is_short(&self) -> bool {
+        self.steps == SHORTEST
     }
 
     pub(crate) fn coin(&mut self) -> bool {

@@ -25,9 +25,9 @@ pub(super) const ATTEMPTS: [(Attempt, u32); 7] = [
     (Attempt::Guess(Effort::Plain), 6),
     (Attempt::Spacer(Options::Default), 2),
     (Attempt::Guess(Effort::Ratios), 3),
+    (Attempt::Guess(Effort::Cases), 2),
     (Attempt::Guess(Effort::Squares), 2),
     (Attempt::Spacer(Options::Guided), 1),
-    (Attempt::Guess(Effort::Cases), 2),
     (Attempt::Spacer(Options::PlainCores), 1),
 ];
 
