@@ -3,6 +3,7 @@
 use super::Rule;
 use super::linear::Sum;
 use crate::bits::{mask, signed};
+use crate::terms::Args;
 use crate::{Op, Range, Sort, Term, Terms};
 
 /// The inverse of an odd number modulo 2^128, by Newton's iteration.
@@ -89,7 +90,7 @@ impl Terms {
             }
             (Op::Concat, parts) if parts.iter().any(|&part| self.is_constant(part)) => {
                 let (mut result, mut low) = (Term::TRUE, 0);
-                for part in parts.to_vec().into_iter().rev() {
+                for part in Args::from_slice(parts).into_iter().rev() {
                     let expected = self.bits(value.extract(low + self.width(part) - 1, low));
                     let equal = self.eq(part, expected);
                     (result, low) = (self.and(result, equal), low + self.width(part));

@@ -18,9 +18,12 @@ use crate::sat::{Lit, Outcome};
 use crate::translate::Translation;
 use crate::{Answer, Error, Limit, Reason, Solver};
 
-/// The conflicts between turns of the decision diagrams. A query that takes more than one turn
-/// moves from the shared solver to one of its own.
+/// The conflicts between turns of the decision diagrams.
 const TURN: u64 = 1_000;
+
+/// The conflicts after which a query moves to a solver of its own. Until then, what it learns
+/// serves the queries that follow.
+const SHARED_CONFLICTS: u64 = 30_000;
 
 /// The steps in a turn of one order of decision diagrams, and the turns in a row for a winner.
 const SWEEP_TURN: u64 = 60_000;
@@ -143,7 +146,7 @@ impl Blaster {
             if let Some(outcome) = self.sweep(search, stop) {
                 return outcome;
             }
-            if search.own.is_none() && search.spent >= TURN {
+            if search.own.is_none() && search.spent >= SHARED_CONFLICTS {
                 let mut own = Encoding::default();
                 for root in own.load(&self.circuit, &search.roots) {
                     own.sat.add_clause(&[root]);

@@ -3,6 +3,8 @@
 //! Their circuits are hopeless for a SAT solver, while most proofs need only that equal
 //! arguments give equal results, and that `i < n` keeps `i * size` inside `n * size`.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenure_rewrite::{FloatOp, Function, Op, Sort, Term, Terms};
 
@@ -64,11 +66,12 @@ impl Functions {
 
     fn function(&mut self, terms: &mut Terms, term: Term) -> Option<Function> {
         let parameters: Vec<Sort> = terms.args(term).iter().map(|&arg| terms.sort(arg)).collect();
-        let key = (terms.op(term), parameters[0]);
-        if !self.0.contains_key(&key) {
-            self.0.insert(key, terms.function("opaque", &parameters, terms.sort(term)).ok()?);
-        }
-        self.0.get(&key).copied()
+        Some(match self.0.entry((terms.op(term), parameters[0])) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                *new.insert(terms.function("opaque", &parameters, terms.sort(term)).ok()?)
+            }
+        })
     }
 }
 

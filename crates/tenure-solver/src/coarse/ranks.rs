@@ -1,6 +1,8 @@
-//! Values that are only moved and compared are replaced by their ranks among each other.
+//! Values that are moved and compared are replaced there by their ranks among each other.
 //!
-//! Seven integers that are being sorted need three bits each, not thirty-two.
+//! The keys in a table of seven need three bits each, not thirty-two. If the values are also
+//! computed or computed with, as keys are hashed, one wide comparison for each pair of them ties
+//! the ranks to the values.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenure_rewrite::{Op, Sort, Term, Terms};
@@ -10,11 +12,35 @@ use super::rebuild;
 /// Terms that flow into each other through `ite`, or are compared with each other.
 #[derive(Default)]
 struct Class {
-    inputs: usize,
+    /// The members that are neither an `ite` nor a constant.
+    sources: Vec<Term>,
     constants: Vec<Term>,
+    /// How many `ite` terms and comparisons would become narrow.
+    links: usize,
     orders: FxHashSet<Op>,
     /// Whether a member is computed, or is used for anything else.
     is_mixed: bool,
+}
+
+impl Class {
+    fn values(&self) -> Vec<Term> {
+        let mut values = [&self.constants[..], &self.sources].concat();
+        values.sort_unstable();
+        values.dedup();
+        values
+    }
+
+    /// The width of the ranks, if they are worth having.
+    fn width(&self, terms: &Terms) -> Option<u32> {
+        let count = self.values().len();
+        let width = count.next_power_of_two().ilog2();
+        let widest =
+            self.sources.iter().map(|&source| terms.range(source).count().ilog2() + 1).max()?;
+        let tied = if self.is_mixed { count } else { count - self.sources.len() };
+        let pays =
+            self.sources.len() > 1 && count > 2 && 2 * width < widest && self.links > tied * tied;
+        (pays && self.orders.len() < 2).then_some(width)
+    }
 }
 
 /// The variable for the rank of an input or constant, in a class, at a width.
@@ -81,6 +107,7 @@ fn classes(terms: &Terms, formulas: &[Term]) -> (Forest, FxHashMap<Term, Class>)
         match link(terms, term) {
             Some((operands, member)) => {
                 let class = classes.entry(forest.root(member)).or_default();
+                class.links += 1;
                 class.constants.extend(operands.iter().filter(|&&side| is_constant(terms, side)));
                 class
                     .orders
@@ -93,7 +120,7 @@ fn classes(terms: &Terms, formulas: &[Term]) -> (Forest, FxHashMap<Term, Class>)
         }
         if matches!(terms.sort(term), Sort::BitVec(_)) && terms.op(term) != Op::Ite {
             let class = classes.entry(forest.root(term)).or_default();
-            class.inputs += 1;
+            class.sources.push(term);
             class.is_mixed |= !is_input(terms, term);
         }
     }
@@ -114,49 +141,53 @@ impl Ranks {
         formulas: &[Term],
     ) -> Option<Vec<Term>> {
         let (mut forest, classes) = classes(terms, formulas);
-        let (mut widths, mut ordered) = (FxHashMap::default(), Vec::new());
-        for (root, mut class) in classes {
-            class.constants.sort_unstable();
-            class.constants.dedup();
-            let width = (class.inputs + class.constants.len()).next_power_of_two().ilog2();
-            if class.is_mixed
-                || class.orders.len() > 1
-                || class.inputs < 3
-                || 2 * width > terms.width(root)
-            {
-                continue;
-            }
-            let is_signed = class.orders.contains(&Op::Slt);
-            class.constants.sort_by(|&a, &b| match terms.as_bits(a).zip(terms.as_bits(b)) {
-                Some((a, b)) if is_signed => a.signed_cmp(b),
-                pair => pair.map_or(a.cmp(&b), |(a, b)| a.unsigned_cmp(b)),
-            });
-            for pair in class.constants.windows(2) {
-                let [lower, higher] =
-                    [pair[0], pair[1]].map(|value| self.rank(terms, value, root, width));
-                ordered.push(terms.ult(lower, higher));
-            }
-            widths.insert(root, width);
-        }
+        let width = |(&root, class): (&Term, &Class)| Some((root, class.width(terms)?));
+        let widths: FxHashMap<Term, u32> = classes.iter().filter_map(width).collect();
         if widths.is_empty() {
             return None;
         }
-        ordered.extend(rebuild(terms, formulas, |terms, term, args| {
-            let link = link(terms, term);
-            let root = forest.root(link.map_or(term, |(_, member)| member));
+        // An `ite` gets a rank beside its value, which other operators go on using.
+        let mut chosen: FxHashMap<Term, Term> = FxHashMap::default();
+        let mut coarse = rebuild(terms, formulas, |terms, term, args| {
+            let (operands, member) = link(terms, term)?;
+            let root = forest.root(member);
             let width = *widths.get(&root)?;
-            let Some((operands, _)) = link else {
-                return Some(self.rank(terms, term, root, width));
+            let [a, b] = operands.map(|side| {
+                chosen.get(&side).copied().unwrap_or_else(|| self.rank(terms, side, root, width))
+            });
+            match terms.op(term) {
+                Op::Eq => return Some(terms.eq(a, b)),
+                Op::Ite => chosen.insert(term, terms.ite(args[0], a, b)),
+                _ => return Some(terms.ult(a, b)),
             };
-            let mut args = args.to_vec();
-            for (arg, side) in args.iter_mut().rev().zip(operands.into_iter().rev()) {
-                if is_constant(terms, side) {
-                    *arg = self.rank(terms, side, root, width);
+            None
+        });
+        for (&root, &width) in &widths {
+            self.tie(terms, &classes[&root], root, width, &mut coarse);
+        }
+        Some(coarse)
+    }
+
+    /// Adds formulas that ranks compare as their values do, where that is not free.
+    fn tie(
+        &mut self,
+        terms: &mut Terms,
+        class: &Class,
+        root: Term,
+        width: u32,
+        formulas: &mut Vec<Term>,
+    ) {
+        let mut values = class.values();
+        values.retain(|&value| class.is_mixed || is_constant(terms, value));
+        for (index, &a) in values.iter().enumerate() {
+            for &b in &values[..index] {
+                let ranks = [a, b].map(|value| self.rank(terms, value, root, width));
+                let order = class.orders.iter().map(|&order| (order, Op::Ult));
+                for (wide, narrow) in order.chain([(Op::Eq, Op::Eq)]) {
+                    let (wide, narrow) = (terms.build(wide, &[a, b]), terms.build(narrow, &ranks));
+                    formulas.push(terms.eq(wide, narrow));
                 }
             }
-            let op = if terms.op(term) == Op::Slt { Op::Ult } else { terms.op(term) };
-            Some(terms.build(op, &args))
-        }));
-        Some(ordered)
+        }
     }
 }

@@ -52,9 +52,9 @@ proptest! {
     /// Each test is asserted with the truth that it has in one model.
     #[test]
     fn satisfiable_formulas_stay_so(
-        steps in vec((0..8usize, any::<[usize; 3]>(), byte()), 24),
+        steps in vec((0..12usize, any::<[usize; 3]>(), byte()), 20..140),
         values in vec(byte(), 4),
-        rare in prop::sample::select(vec![Op::Eq, Op::Eq, Op::Ult, Op::Mul, Op::SRem]),
+        rare in prop::sample::select(vec![Op::Eq, Op::Eq, Op::Ult, Op::Add, Op::Mul, Op::SRem]),
         order in prop::sample::select(vec![Op::Ult, Op::Slt]),
     ) {
         let mut terms = Terms::new();
@@ -64,9 +64,11 @@ proptest! {
             let [a, b, _] = picks.map(|pick| words[pick % words.len()]);
             let constant = terms.bits(Bits::from_i128(12, (constant as i8).into()));
             let term = match kind {
+                2 | 3 if rare != Op::Eq => terms.eq(a, b),
+                4 if words.len() > 8 => continue,
                 0..=3 => terms.build(order, &[[a, b], [a, b], [a, constant], [constant, a]][kind]),
                 4 => terms.build(rare, &[a, b]),
-                _ => terms.ite(tests[picks[2] % tests.len()], a, if kind == 5 { constant } else { b }),
+                _ => terms.ite(tests[picks[2] % tests.len()], a, if kind == 5 && rare == Op::Eq { constant } else { b }),
             };
             if terms.sort(term) == Sort::Bool { &mut tests } else { &mut words }.push(term);
         }

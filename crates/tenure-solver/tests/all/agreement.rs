@@ -147,6 +147,22 @@ proptest! {
 }
 
 #[test]
+fn one_solver_tells_primes_from_products() {
+    let (mut terms, mut solver) = (Terms::new(), BitBlaster::new());
+    let [x, y] = ["x", "y"].map(|name| {
+        let factor = terms.fresh(name, Sort::BitVec(15));
+        terms.zero_extend(factor, 30)
+    });
+    let product = terms.mul(x, y);
+    for (number, has_factors) in
+        [(268_435_399, false), (16_381 * 32_749, true), (8191 * 8191, true)]
+    {
+        let formula = terms.with_constant(Op::Eq, product, number);
+        assert_eq!(is_sat(&mut solver, &mut terms, &[formula]), has_factors, "{number}");
+    }
+}
+
+#[test]
 fn equal_arguments_give_equal_results() {
     for mut solver in solvers() {
         let mut terms = Terms::new();
