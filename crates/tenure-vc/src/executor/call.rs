@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use tenure_ir::{BlockId, Check, FunctionId, Id, Instruction, Operand, Origin, Site};
+use tenure_ir::{BlockId, Check, FunctionId, Id, Instruction, Operand, Site};
 use tenure_rewrite::{Op, Term};
 
 use super::control::ActiveLoop;
@@ -149,14 +149,8 @@ impl Executor<'_, '_> {
         if function.is_declaration() {
             return Err(self.unsupported(format!("a call to `{name}`, which has no body")));
         }
-        match function.origin {
-            Origin::Stub => self.list_assumption(&format!(
-                "`{name}` has no body: it returns an arbitrary value and has no other effect"
-            )),
-            Origin::HavocStub => self.list_assumption(&format!(
-                "`{name}` returns an arbitrary value and changes only what its arguments point to"
-            )),
-            _ => {}
+        if let Some(assumption) = function.assumption() {
+            self.list_assumption(&assumption);
         }
         let recursion = self.recurse(id, arguments)?;
         let caller = self.user_site();
