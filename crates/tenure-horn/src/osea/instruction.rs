@@ -2,6 +2,7 @@
 
 use tenure_ir::{Instruction, Op, Plane, Region, Register, Type};
 
+use super::replay::is_approximation;
 use super::translate::Translator;
 use super::value::{Slot, Value};
 use crate::flow::{Number, Step};
@@ -109,6 +110,7 @@ impl Translator<'_> {
             Op::Assert { condition, check, .. } => {
                 self.require(check, self.value(condition).condition())
             }
+            Op::ListAssumption(_) if is_approximation(op) => {}
             Op::ListAssumption(ref text) => self.list_assumption(text.to_string()),
             Op::Unsupported(ref what) => self.unsupported(what.to_string()),
             _ => return None,

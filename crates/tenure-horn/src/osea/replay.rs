@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use tenure_borrow::{Bits, Inputs, Machine, Purpose, Request};
 use tenure_engine::{Budget, Outcome, Reason, Unknown};
-use tenure_ir::{Checks, Module, Source, Violation};
+use tenure_ir::{Checks, Module, Op, Source, Violation};
 
 use super::translate::{Failure, Translation};
 use crate::NAME;
@@ -53,17 +53,34 @@ impl Inputs for Probe {
     }
 }
 
+/// Whether a model is about to allow more than the real function does, so that a failure after it
+/// may not be real.
+pub(super) fn is_approximation(op: &Op) -> bool {
+    matches!(op, Op::ListAssumption(text) if text.starts_with("approximation:"))
+}
+
 impl Replayer<'_> {
     fn run(&self, inputs: &mut dyn Inputs, steps: u64, budget: &Budget) -> Option<Violation> {
         let stop = || budget.is_spent();
-        match Machine::new(self.module, inputs)
-            .checks(self.checks)
-            .step_limit(steps)
-            .stop_when(&stop)
-            .run()
-        {
-            tenure_borrow::Outcome::Violation { violation, .. } => Some(*violation),
-            _ => None,
+        let machine = Machine::new(self.module, inputs);
+        let mut machine = machine.checks(self.checks).step_limit(steps).stop_when(&stop);
+        loop {
+            let site = machine.site();
+            let block = self.module.functions[site.function].blocks.get(site.block)?;
+            if block
+                .instructions
+                .get(site.index as usize)
+                .is_some_and(|next| is_approximation(&next.op))
+            {
+                return None;
+            }
+            match machine.step() {
+                None => {}
+                Some(tenure_borrow::Outcome::Violation { violation, .. }) => {
+                    return Some((**violation).clone());
+                }
+                Some(_) => return None,
+            }
         }
     }
 

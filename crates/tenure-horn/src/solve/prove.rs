@@ -68,7 +68,12 @@ impl Prover {
     pub(super) fn can_try(&self, attempt: Attempt) -> bool {
         let is_hopeless = self.refuted && !self.system.has(Term::is_nonlinear);
         let is_pointless = self.refuted && matches!(attempt, Attempt::Spacer(_));
-        !(self.finished.contains(&attempt) || is_hopeless || is_pointless)
+        let plain = Attempt::Guess(Effort::Plain);
+        // The richer guesses build on the plain one.
+        let is_early = matches!(attempt, Attempt::Guess(_))
+            && attempt != plain
+            && !self.finished.contains(&plain);
+        !(is_early || self.finished.contains(&attempt) || is_hopeless || is_pointless)
     }
 
     /// Gives up on `sites`: executions that fail there just end.

@@ -308,3 +308,20 @@ fn the_engine_proves_no_check_that_fails_after_fifty_iterations_or_more() {
         if outcome.verdict == Verdict::Verified { checks } else { outcome.proved }
     });
 }
+
+#[test]
+fn a_failure_after_an_approximation_is_no_violation() {
+    let verdict = |text: &str| {
+        let mut main = Function::new("main");
+        let mut builder = Builder::new(&mut main);
+        builder.effect(Op::ListAssumption(text.into()));
+        let holds = builder.input("holds", Type::BOOL);
+        builder.assert(holds, Check::Assertion, "");
+        builder.terminate(Terminator::Halt);
+        let mut module = Module::new(64);
+        module.entry = Some(module.functions.push(main));
+        Horn::new(&module, Checks::default()).verify(&budget()).verdict
+    };
+    assert_eq!(verdict("approximation: sin"), Verdict::Unknown);
+    assert_eq!(verdict("the locale is C"), Verdict::Violated);
+}
