@@ -22,6 +22,7 @@ void assume(int condition) { __tenure_assume(condition); }
 
 void __VERIFIER_assume(int condition) { __tenure_assume(condition); }
 void __VERIFIER_assert(int condition) { __tenure_assert(condition, "the asserted condition"); }
+void assume_abort_if_not(int condition) { __tenure_assume(condition); }
 void __VERIFIER_atomic_begin(void) {}
 void __VERIFIER_atomic_end(void) {}
 void __VERIFIER_nondet_memory(void *start, size_t size) { __tenure_havoc(start, size); }

@@ -127,3 +127,12 @@ int fesetround(int mode) {
 
 int feclearexcept(int flags) { return 0; }
 int fetestexcept(int flags) { __tenure_unsupported("floating-point exception flags"); }
+
+#define DEFINE_COMPLEX(type, suffix) \
+  type creal##suffix(type _Complex z) { return __real__ z; } \
+  type cimag##suffix(type _Complex z) { return __imag__ z; } \
+  type _Complex conj##suffix(type _Complex z) { return ~z; }
+
+DEFINE_COMPLEX(float, f)
+DEFINE_COMPLEX(double, )
+DEFINE_COMPLEX(long double, l)
