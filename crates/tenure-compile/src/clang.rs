@@ -14,17 +14,14 @@ use crate::cache::Entry;
 use crate::prelude::{self, Prelude};
 use crate::process::{self, Finished};
 use crate::{
-    COptions, DataModel, Error, Exemption, Limits, dialect, exemption, headers, locate, source,
+    COptions, DataModel, Error, Exemption, FoldedFault, Limits, dialect, exemption, folded,
+    headers, locate, source,
 };
 
 /// How often one source is compiled while its prelude adapts.
 const MAX_ATTEMPTS: usize = 6;
 /// What locations and messages call the folder of the embedded headers.
 const EMBEDDED_FOLDER: &str = "<tenure>";
-
-/// Clang's warnings about faults that verification can miss, since a constant initializer is
-/// folded without a trap.
-const UNCHECKED: [&str; 2] = ["integer-overflow", "shift-"];
 
 /// An installed clang 19.
 #[derive(Clone, Debug)]
@@ -42,6 +39,8 @@ pub struct Compiled {
     pub warnings: Vec<String>,
     /// Where the source asks for a check to be off.
     pub exemptions: Vec<Exemption>,
+    /// The constant expressions whose result is undefined.
+    pub folded_faults: Vec<FoldedFault>,
     /// The data model of the module, which chooses the [`models`](crate::models) to link.
     pub data_model: DataModel,
     /// Whether the module came from the cache.
@@ -60,16 +59,15 @@ impl Compiled {
         let warnings = prelude::undeclared(&output.messages).into_iter().map(|name| {
             format!("{file} calls `{name}` without declaring it, so its result is an `int`")
         });
-        let missed = output.messages.lines().filter_map(|line| {
-            let (text, flag) = line.rsplit_once(" [-W")?;
-            UNCHECKED
-                .iter()
-                .any(|start| flag.starts_with(start))
-                .then(|| text.replacen(": warning", "", 1))
-        });
+        let folded_faults = folded::find(&output.messages, options.wraps());
+        let missed =
+            folded_faults.iter().map(|FoldedFault { file, line, column, message, .. }| {
+                format!("{file}:{line}:{column}: {message}")
+            });
         Self {
             warnings: warnings.chain(missed).collect(),
             exemptions: exemption::find(&output.messages),
+            folded_faults,
             bitcode: output.bitcode,
             data_model: options.effective_data_model(),
             cached,

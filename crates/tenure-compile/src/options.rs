@@ -45,7 +45,8 @@ const DEFAULTS: &str = "-std=gnu11 -fcommon -fdeclspec -fstrict-flex-arrays=1 -D
 const REQUIRED: &str = "-O0 -g -emit-llvm -Xclang -disable-O0-optnone \
     -Xclang -disable-llvm-passes -Xclang -fsanitize-address-use-after-scope \
     -fno-discard-value-names -fno-builtin -fno-math-errno -ffp-contract=off -msse2 -mfpmath=sse \
-    -fsanitize=shift,integer-divide-by-zero,array-bounds,vla-bound,float-cast-overflow \
+    -fsanitize=shift,integer-divide-by-zero,array-bounds,vla-bound,float-cast-overflow,builtin \
+    -fno-elide-constructors \
     -fsanitize-trap=all -fno-sanitize-trap=integer-divide-by-zero -fno-sanitize-recover=all \
     -fsanitize-minimal-runtime -fno-color-diagnostics -fno-crash-diagnostics -Qunused-arguments \
     -Wno-everything -Wunknown-pragmas \
@@ -94,6 +95,11 @@ impl COptions {
         chosen.unwrap_or(self.data_model)
     }
 
+    /// Whether signed overflow is defined.
+    pub(crate) fn wraps(&self) -> bool {
+        self.args.iter().any(|arg| arg == "-fwrapv" || arg == "-fno-strict-overflow")
+    }
+
     /// Where `path` is, as seen from this process.
     pub(crate) fn resolve(&self, path: &Path) -> PathBuf {
         match &self.directory {
@@ -113,8 +119,7 @@ impl COptions {
         }
         line.extend(self.kept_args().into_iter().map(Into::into));
         line.extend(REQUIRED.split_whitespace().map(Into::into));
-        let wraps = |arg: &String| arg == "-fwrapv" || arg == "-fno-strict-overflow";
-        if !self.args.iter().any(wraps) {
+        if !self.wraps() {
             line.push("-fsanitize=signed-integer-overflow".into());
         }
         if self.unsigned_overflow {

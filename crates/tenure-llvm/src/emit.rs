@@ -297,6 +297,15 @@ impl<'f> Emitter<'f> {
         self.effect(Op::Copy { to, from, length, may_overlap, plane: Plane::Data });
     }
 
+    pub(crate) fn forbid_copy_in_place(&mut self, to: Operand, from: Operand, length: Operand) {
+        let [left, right] = [to, from].map(|pointer| self.query(PointerQuery::Offset, pointer));
+        let same_object = self.value(Op::SameObject(to, from), Type::BOOL);
+        let (same_offset, copies) = (self.equal(left, right), self.truth(length));
+        let in_place = self.and(same_object, same_offset);
+        let overlaps = self.and(in_place, copies);
+        self.forbid(overlaps, Check::OverlappingCopy, "the source is the destination");
+    }
+
     pub(crate) fn fill(&mut self, pointer: Operand, byte: Operand, length: Operand) {
         let (byte, length) =
             (self.resize(byte, 8, false), self.resize(length, self.pointer_width, false));

@@ -21,6 +21,12 @@ pub(crate) fn is_input(name: &str) -> bool {
     INPUT_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
 }
 
+/// Whether an input function can give its value only through its arguments.
+pub(crate) fn fills(function: Value) -> bool {
+    function.content_type().result().kind() == TypeKind::Void
+        && !function.parameter_has_attribute(0, "sret")
+}
+
 /// Whether calling this function is itself the failure.
 pub(crate) fn is_error_function(name: &str) -> bool {
     matches!(name, "reach_error" | "__VERIFIER_error")
@@ -120,6 +126,7 @@ impl External {
         let behaviour = match resolution {
             Resolution::Havocked => Behaviour::Havoc,
             Resolution::Removed => Behaviour::Stub,
+            _ if is_input(&symbol) && fills(function) => Behaviour::Havoc,
             _ if is_input(&symbol) => Behaviour::Input(input_format(function, result)),
             _ if is_error_function(&symbol) => Behaviour::Error,
             _ if has_pointer || is_reserved || function.has_attribute("returns_twice") => {

@@ -15,6 +15,7 @@
 //! [`Op::Unsupported`](tenure_ir::Op::Unsupported) in place.
 
 mod callees;
+mod constants;
 mod emit;
 mod error;
 mod external;

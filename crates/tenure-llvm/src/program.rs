@@ -99,6 +99,7 @@ impl<'a> Program<'a> {
         self.define_dispatchers();
         self.add_warnings();
         let mut module = self.module;
+        crate::constants::protect(&mut module);
         crate::callees::recognise_compared_functions(&mut module);
         module.files = self.locations.files;
         module.locations = self.locations.table;

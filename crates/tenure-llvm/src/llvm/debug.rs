@@ -104,6 +104,7 @@ mod tag {
     pub(super) const STRUCT: u16 = 0x13;
     pub(super) const TYPEDEF: u16 = 0x16;
     pub(super) const UNION: u16 = 0x17;
+    pub(super) const CONST: u16 = 0x26;
 }
 
 /// What a type is, once typedefs and qualifiers are taken off.
@@ -227,6 +228,14 @@ impl DebugNode {
 
     pub(crate) fn is_typedef(self) -> bool {
         self.tag() == tag::TYPEDEF
+    }
+
+    /// Whether a type is `const`, or an array of such elements.
+    pub(crate) fn is_const(self) -> bool {
+        let chain = std::iter::successors(Some(self), |ty| ty.base_type()).take(CHAIN_LIMIT);
+        chain
+            .take_while(|ty| matches!(ty.classify(), DebugType::Other | DebugType::Array))
+            .any(|ty| ty.tag() == tag::CONST)
     }
 
     /// The type without typedefs and qualifiers. An enumeration gives its integer type.

@@ -465,6 +465,11 @@ impl Block {
         list(unsafe { LLVMGetFirstInstruction(self.0) }, LLVMGetNextInstruction).map(Value)
     }
 
+    pub(crate) fn branches_to_it(self) -> impl Iterator<Item = Value> {
+        let users = Value(unsafe { LLVMBasicBlockAsValue(self.0) }).users();
+        users.filter(|user| user.is(Opcode::LLVMBr))
+    }
+
     pub(crate) fn phis(self) -> impl Iterator<Item = Value> {
         self.instructions().take_while(|instruction| instruction.is(Opcode::LLVMPHI))
     }

@@ -56,7 +56,9 @@ impl Lowering<'_, '_, '_> {
             Resolution::Missing if name.starts_with("__CPROVER_uninterpreted_") => {
                 self.uninterpreted(call, &name)
             }
-            Resolution::Missing if external::is_input(&name) => self.input(call, &name),
+            Resolution::Missing if external::is_input(&name) && !external::fills(callee) => {
+                self.input(call, &name)
+            }
             _ => {
                 let id = self.program.external_id(External::called(call, resolution)?);
                 let (arguments, results) = (self.all_arguments(call)?, self.types(call.ty())?);

@@ -6,10 +6,19 @@ use tenure_ir::{Check, Operand};
 use super::Lowering;
 use crate::Origin;
 use crate::error::{Lowered, unsupported};
-use crate::leaves::Values;
+use crate::leaves::{NESTING_LIMIT, Values};
 use crate::llvm::{TypeKind, Value, ValueKind};
 
 impl Lowering<'_, '_, '_> {
+    /// Whether an instruction is part of a Rust function whose name has this start.
+    fn is_within(&self, instruction: Value, start: &str) -> bool {
+        let locations = std::iter::successors(instruction.debug_location(), |at| at.inlined_at());
+        let mut names = locations
+            .take(NESTING_LIMIT)
+            .filter_map(|at| at.scope()?.enclosing_subprogram()?.name());
+        self.origin == Origin::Rustc && names.any(|name| name.starts_with(start))
+    }
+
     /// `name` lacks the leading `llvm.`.
     pub(super) fn intrinsic(&mut self, call: Value, name: &str) -> Lowered<Values> {
         let name: smallvec::SmallVec<[&str; 8]> = name.split('.').collect();
@@ -45,17 +54,22 @@ impl Lowering<'_, '_, '_> {
                     "memset" => self.emit.fill(to, source, length),
                     _ => self.emit.copy(to, source, length, op == "memmove"),
                 }
+                // LLVM allows a copy onto itself, and Rust does not.
+                if op == "memcpy" && self.is_within(call, "copy_nonoverlapping") {
+                    self.emit.forbid_copy_in_place(to, source, length);
+                }
             }
             // What an optimiser inferred holds unless the program has already gone wrong.
             ["assume"] if self.origin == Origin::Precompiled => {}
             ["assume"] => {
                 let holds = argument(self, 0)?;
                 let fails = self.emit.not(holds);
-                self.emit.forbid(
-                    fails,
-                    Check::Unreachable,
-                    "a condition that the compiler was promised is false",
-                );
+                let (check, message) = if self.is_within(call, "get_unchecked") {
+                    (Check::OutOfBounds, "the index is outside the slice")
+                } else {
+                    (Check::Unreachable, "a condition that the compiler was promised is false")
+                };
+                self.emit.forbid(fails, check, message);
             }
             ["trap"] if matches!(self.origin, Origin::Rustc | Origin::Precompiled) => {
                 return self.fail(call, Check::Panic, "the program aborts");

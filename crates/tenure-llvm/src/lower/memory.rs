@@ -9,7 +9,7 @@ use crate::Origin;
 use crate::error::{Lowered, unsupported};
 use crate::globals::{Step, steps};
 use crate::leaves::{self, Leaf, Values, float_format};
-use crate::llvm::{self, Value};
+use crate::llvm::{self, Value, ValueKind};
 
 /// The alignment of what lies `offset` bytes after an address that is aligned to `align`.
 fn alignment_at(align: u32, offset: u64) -> u64 {
@@ -129,6 +129,9 @@ impl Lowering<'_, '_, '_> {
                     Some(sum) => offset = sum,
                     None => indices.push(ScaledIndex { index, scale }),
                 }
+            }
+            if self.origin == Origin::Clang && gep.kind() == ValueKind::Instruction {
+                self.check_subscript(gep, lane(&bases, position), offset)?;
             }
             let op = Op::PointerAdd {
                 base: lane(&bases, position),

@@ -4,13 +4,16 @@ mod arithmetic;
 mod call;
 mod control;
 mod float;
+mod initializers;
 mod intrinsics;
 mod memory;
 mod poison;
 mod primitives;
+mod rust_format;
 mod rust_inputs;
 mod rust_runtime;
 mod scopes;
+mod subscripts;
 mod traps;
 mod varargs;
 mod variables;
@@ -169,7 +172,7 @@ impl Lowering<'_, '_, '_> {
         let outcome = self
             .cross_scopes(instruction)
             .and_then(|()| self.check_arithmetic(instruction))
-            .and_then(|()| self.compute(instruction));
+            .and_then(|()| self.compute_in_initializer(instruction));
         let values = outcome.and_then(|values| {
             self.spread_poison(instruction)?;
             Ok(values)

@@ -5,7 +5,7 @@ use tenure_ir::{BinaryOp, Check, Comparison, Op, Operand, PointerQuery, Region, 
 
 use super::Lowering;
 use super::primitives::DEFAULT_ALIGNMENT;
-use crate::error::Lowered;
+use crate::error::{Lowered, unsupported};
 use crate::leaves::Values;
 use crate::link::Resolution;
 use crate::llvm::{Value, ValueKind};
@@ -33,6 +33,7 @@ impl Lowering<'_, '_, '_> {
                 return Ok(Some(values));
             }
             Resolution::Defined(target) => {
+                self.read_formatted(call, target, &path)?;
                 self.program.linker.unit_of(target).origin == Origin::Precompiled
             }
             Resolution::Removed | Resolution::Havocked => return Ok(None),
@@ -65,6 +66,10 @@ impl Lowering<'_, '_, '_> {
                 self.rust_free(block, size);
             }
             ("__rust_no_alloc_shim_is_unstable_v2", []) => {}
+            // No start-up code has stored them, so there would seem to be none.
+            ("std::env::args" | "std::env::args_os", _) => {
+                return unsupported("the command line of a Rust program");
+            }
             ("std::process::exit", _) => self.emit.end_with(Terminator::Halt),
             ("std::io::stdio::_print" | "std::io::stdio::_eprint", _) => {
                 self.emit.effect(Op::ListAssumption(

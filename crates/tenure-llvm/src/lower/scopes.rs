@@ -8,7 +8,7 @@ use tenure_ir::Op;
 
 use super::{Lowering, control};
 use crate::error::Lowered;
-use crate::llvm::{Block, DebugNode, Opcode, Value};
+use crate::llvm::{Block, DebugNode, Opcode, Value, ValueKind};
 
 /// The most pairs of a variable and an access that one function may have. It bounds the time taken.
 const WORK_LIMIT: usize = 1 << 26;
@@ -58,6 +58,19 @@ fn is_access(instruction: Value) -> bool {
         Some(Opcode::LLVMCall) => !is_cleanup(),
         _ => false,
     }
+}
+
+/// The store of a pointer into `temporary` whose value the expression does not use again.
+fn escape(temporary: Value) -> Option<Value> {
+    let mut pending = vec![temporary];
+    while let Some(part) = pending.pop() {
+        let users: Vec<_> = part.users().collect();
+        match users[..] {
+            [only] if only.is(Opcode::LLVMStore) && only.operand(0) == part => return Some(only),
+            _ => pending.extend(users.iter().filter(|user| user.is(Opcode::LLVMGetElementPtr))),
+        }
+    }
+    None
 }
 
 impl Lowering<'_, '_, '_> {
@@ -139,6 +152,46 @@ impl Lowering<'_, '_, '_> {
                     }
                     state = next;
                 }
+            }
+        }
+    }
+
+    /// Ends each returned struct once a pointer to its array has been stored, if that is the last
+    /// thing in its expression.
+    pub(super) fn end_temporaries(
+        &mut self,
+        unmarked: &[(Value, Option<Value>)],
+        declarations: &FxHashMap<Value, Value>,
+    ) {
+        let is_result =
+            |name: &str| matches!(name.trim_end_matches(char::is_numeric), "coerce" | "tmp");
+        for &(temporary, declaration) in unmarked {
+            if declaration.is_some() || !is_result(&temporary.name()) {
+                continue;
+            }
+            let is_variable = |place: Value| {
+                declarations.contains_key(&place) || place.kind() == ValueKind::Variable
+            };
+            let Some(store) = escape(temporary).filter(|store| is_variable(store.operand(1)))
+            else {
+                continue;
+            };
+            let mut steps = store.block().instructions();
+            let Some(first) = steps.find(|step| step.operands().any(|used| used == temporary))
+            else {
+                continue;
+            };
+            let Some(next) = steps.skip_while(|&step| step != store).nth(1) else { continue };
+            let line = |step: Value| step.debug_location().map(|location| location.line());
+            let initialises = declarations
+                .get(&store.operand(1))
+                .is_some_and(|declared| declared.debug_location() == store.debug_location());
+            if temporary.users().all(|user| user.block() == store.block())
+                && (initialises || line(next) > line(store))
+            {
+                self.make_renewable(temporary);
+                self.transitions.entry(first).or_default().push((temporary, Transition::Renew));
+                self.transitions.entry(next).or_default().push((temporary, Transition::End));
             }
         }
     }

@@ -23,6 +23,7 @@ const SANITIZER_CHECKS: &[(u64, &str, Check, &str)] = &[
     (DIVISION, "divrem_overflow", Check::DivisionByZero, "the divisor is zero"),
     (5, "float_cast_overflow", Check::InvalidConversion, "the value does not fit the integer type"),
     (6, "function_type_mismatch", Check::InvalidCall, "the function has another type"),
+    (8, "invalid_builtin", Check::Unreachable, "counting the zeros of zero is undefined"),
     (12, "mul_overflow", Check::SignedOverflow, "the multiplication overflows"),
     (13, "negate_overflow", Check::SignedOverflow, "the negation overflows"),
     (18, "out_of_bounds", Check::OutOfBounds, "the index is outside the array"),

@@ -4,11 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 use tenure_ir::{BinaryOp, Op, Operand, OverflowOp, Region, Register, Source, Type, ValueFormat};
 
-use super::{Lowering, Registers};
+use super::{Lowering, Registers, initializers};
 use crate::error::{Lowered, unsupported};
 use crate::leaves::Values;
 use crate::llvm::{self, Block, DebugNode, Opcode, TypeKind, Value, ValueKind};
-use crate::{Origin, shapes};
+use crate::{Origin, constants, shapes};
 
 /// The most leaves of a variable that lives in registers.
 const PROMOTION_LIMIT: usize = 16;
@@ -38,6 +38,8 @@ pub(super) struct Variables {
     storage: FxHashMap<Value, Storage>,
     described: FxHashMap<Value, Option<Described>>,
     with_lifetime: FxHashSet<Value>,
+    /// The `const` variable that each of these writes initialises.
+    initialised_by: FxHashMap<Value, Value>,
     /// For each `stacksave` and each dynamic `alloca`, the object made since, or null.
     made_since: Vec<(Value, Value, Register)>,
 }
@@ -96,7 +98,9 @@ impl Lowering<'_, '_, '_> {
         }
         let mut unmarked = Vec::new();
         for alloca in allocas {
-            if let Some(storage) = self.choose_storage(alloca) {
+            let declaration = declarations.get(&alloca).copied();
+            let is_overwritten = declaration.is_some_and(|at| self.note_constant(alloca, at));
+            if let Some(storage) = self.choose_storage(alloca, is_overwritten) {
                 self.variables.storage.insert(alloca, storage);
             } else if alloca.block() != order[0] || alloca.operand(0).as_unsigned().is_none() {
                 for &save in &saves {
@@ -107,12 +111,37 @@ impl Lowering<'_, '_, '_> {
                     ));
                 }
             } else if !self.variables.with_lifetime.contains(&alloca) {
-                unmarked.push((alloca, declarations.get(&alloca).copied()));
+                unmarked.push((alloca, declaration));
             }
         }
         if self.is_plain_c() {
             self.infer_lifetimes(order, &unmarked);
+            self.end_temporaries(&unmarked, &declarations);
         }
+    }
+
+    /// Records what initialises a `const` variable, and returns whether anything else stores to it.
+    fn note_constant(&mut self, alloca: Value, declaration: Value) -> bool {
+        let ty = self.description(alloca).and_then(|described| described.ty);
+        if self.origin != Origin::Clang || !ty.is_some_and(DebugNode::is_const) {
+            return false;
+        }
+        let writes = initializers::find(alloca, declaration);
+        self.variables.initialised_by.extend(writes.iter().map(|&write| (write, alloca)));
+        alloca.users().any(|user| user.is(Opcode::LLVMStore) && !writes.contains(&user))
+    }
+
+    /// Translates an instruction, between markers if it initialises a `const` variable in memory.
+    pub(super) fn compute_in_initializer(&mut self, instruction: Value) -> Lowered<Values> {
+        let variable = self.variables.initialised_by.get(&instruction).copied();
+        let Some(variable) = variable.filter(|&variable| !self.is_in_registers(variable)) else {
+            return self.compute(instruction);
+        };
+        let [open, close] = constants::markers(self.scalar(variable)?);
+        self.emit.effect(open);
+        let values = self.compute(instruction);
+        self.emit.effect(close);
+        values
     }
 
     fn describe(&mut self, variable: DebugNode) -> Option<Described> {
@@ -126,14 +155,14 @@ impl Lowering<'_, '_, '_> {
         })
     }
 
-    fn choose_storage(&mut self, alloca: Value) -> Option<Storage> {
+    fn choose_storage(&mut self, alloca: Value, needs_memory: bool) -> Option<Storage> {
         (alloca.operand(0).as_unsigned() == Some(1)).then_some(())?;
         let name = self.name_of(alloca);
         let fits = |&ty: &llvm::Type| {
             self.layout.size(ty) <= self.layout.size(alloca.allocated_type())
                 && self.leaves(ty).is_ok_and(|leaves| leaves.len() <= PROMOTION_LIMIT)
         };
-        if let Some(ty) = access_type(alloca).filter(fits) {
+        if let Some(ty) = access_type(alloca).filter(fits).filter(|_| !needs_memory) {
             // A library's name for a value would hide the user's.
             let is_library = self.source_is_library();
             let registers = self.registers(ty, name.as_deref().filter(|_| !is_library)).ok()?;

@@ -59,7 +59,7 @@ pub(super) fn apply(module: &mut Module, exemptions: &[Exemption]) {
     }
 }
 
-fn same_file(a: &Path, b: &Path) -> bool {
+pub(super) fn same_file(a: &Path, b: &Path) -> bool {
     Path::new(".").join(a) == Path::new(".").join(b)
 }
 

@@ -8,10 +8,13 @@ use tenure_engine::Warning;
 use tenure_llvm::{Error, Input, Options, Origin};
 
 use super::c::{SourceFile, Sources};
-use super::{Code, Kind, Program, Scope, exemptions};
+use super::{Code, Kind, Program, Scope, exemptions, folded};
 use crate::proof::Proof;
 use crate::session::{Phase, Session};
 use crate::{files, spelling};
+
+/// Without it, clang drops a static function that nothing calls.
+const KEEP_UNUSED: &str = "-femit-all-decls";
 
 pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Program> {
     let sources = Sources::of(proof, session)?;
@@ -19,6 +22,7 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
     let data_model = compiled.first().map(|c| c.data_model);
     let mut warnings: Vec<_> = compiled.iter().flat_map(|c| c.warnings.clone()).collect();
     let exempt: Vec<_> = compiled.iter().flat_map(|c| c.exemptions.clone()).collect();
+    let faults: Vec<_> = compiled.iter().flat_map(|c| c.folded_faults.clone()).collect();
 
     session.enter(Phase::Translate);
     let mut compiled = compiled.into_iter();
@@ -41,8 +45,15 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
     };
     inputs.push(Input::new("the C library", tenure_compile::models(data_model), Origin::Models));
 
-    let mut translation = tenure_llvm::translate(&inputs, &options(proof, scope))
-        .map_err(|error| with_suggestion(error, &inputs))?;
+    let mut translation = match tenure_llvm::translate(&inputs, &options(proof, scope)) {
+        Err(Error::MissingEntry(_)) if !proof.flags.iter().any(|flag| flag == KEEP_UNUSED) => {
+            let mut proof = proof.clone();
+            proof.flags.push(KEEP_UNUSED.to_owned());
+            return load(&proof, scope, session);
+        }
+        outcome => outcome.map_err(|error| with_suggestion(error, &inputs))?,
+    };
+    folded::apply(&mut translation.module, &faults);
     exemptions::apply(&mut translation.module, &exempt);
     warnings.extend(translation.warnings);
     Ok(Program {

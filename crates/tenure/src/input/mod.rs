@@ -2,6 +2,7 @@
 
 pub(crate) mod c;
 mod exemptions;
+mod folded;
 mod llvm;
 mod osea;
 pub(crate) mod rust;
