@@ -74,7 +74,7 @@ fn refuse_to_overwrite(path: &Path) -> Result<()> {
 pub(crate) fn write(
     destination: &Destination,
     outcome: &mut Outcome,
-    program: &Program,
+    program: Option<&Program>,
     proof: &Proof,
     session: &Session,
 ) {
@@ -84,9 +84,11 @@ pub(crate) fn write(
         let path = destination
             .file(proof, if matches!(kind, Kind::Rust | Kind::Cargo) { "rs" } else { "c" });
         refuse_to_overwrite(&path)?;
-        let (command, reproducer) = match kind {
-            Kind::C | Kind::Llvm => c::generate(&path, violation, program, proof, session)?,
-            Kind::Rust | Kind::Cargo => rust::generate(&path, violation, proof, session)?,
+        let (command, reproducer) = match (kind, program) {
+            (Kind::C | Kind::Llvm, Some(program)) => {
+                c::generate(&path, violation, program, proof, session)?
+            }
+            (Kind::Rust | Kind::Cargo, _) => rust::generate(&path, violation, proof, session)?,
             _ => bail!("only C and Rust programs run natively"),
         };
         save(&path, &reproducer.source)?;

@@ -5,7 +5,7 @@ use std::path::{self, Path};
 
 use anyhow::{Context, Result, ensure};
 use tenure_compile::Rustc;
-use tenure_engine::{Check, Violation};
+use tenure_engine::{Check, Input, Violation};
 use tenure_report::{Reproducer, RustCode, RustProgram};
 
 use super::{executable, shell};
@@ -61,9 +61,11 @@ pub(super) fn generate(
     Ok((command, reproducer))
 }
 
-fn is_scalar(input: &tenure_engine::Input) -> bool {
-    input.source == "rand"
-        && (input.text.starts_with('\'') || !input.text.contains(['(', '{', '[']))
+fn is_scalar(input: &Input) -> bool {
+    let text = input.text.as_str();
+    let is_literal =
+        text.parse::<f64>().is_ok() || text.parse::<bool>().is_ok() || text.starts_with('\'');
+    is_literal && !input.source.starts_with("variant of")
 }
 
 /// A program of one crate becomes part of the test's own.

@@ -13,7 +13,8 @@ use tenure_report::Report;
 
 use super::{Job, ProofResult};
 use crate::exit::Exit;
-use crate::input::{self, Scope};
+use crate::input::{self, Program, Scope};
+use crate::proof::Proof;
 use crate::session::{Phase, Session};
 use crate::{engines, guard, reproduce, terminal};
 
@@ -69,12 +70,23 @@ pub(super) fn run(job: &Job, pipe: PipeWriter, scratch: &Path, cache: Option<&Pa
 }
 
 fn prove(job: &Job, session: &Session) -> Result<Outcome> {
-    let proof = &job.proof;
+    let (mut outcome, program) = decide(&job.proof, session)?;
+    if let Some(destination) = &job.reproducer {
+        // If time runs out now, only the reproducer is lost.
+        session.budget.set_interim(outcome.clone());
+        let session = Session::new(job.proof.timeout, None);
+        reproduce::write(destination, &mut outcome, program, &job.proof, &session);
+    }
+    Ok(outcome)
+}
+
+/// The outcome, and the program if it had to be loaded.
+fn decide(proof: &Proof, session: &Session) -> Result<(Outcome, Option<&'static Program>)> {
     if let Some(obstacle) = proof.property.as_ref().and_then(|property| property.obstacle()) {
-        return Ok(Outcome::unknown(NO_ENGINE, obstacle));
+        return Ok((Outcome::unknown(NO_ENGINE, obstacle), None));
     }
     if let Some(outcome) = engines::horn::decide_rust(proof, session)? {
-        return Ok(outcome);
+        return Ok((outcome, None));
     }
     // The process ends with the proof, which frees everything faster.
     let program = &*Box::leak(Box::new(input::load(proof, Scope::FromEntry, session)?));
@@ -94,14 +106,7 @@ fn prove(job: &Job, session: &Session) -> Result<Outcome> {
         }
     }
     outcome.warnings.splice(0..0, program.warnings.iter().cloned());
-    if let Some(destination) = &job.reproducer {
-        // If time runs out now, only the reproducer is lost.
-        session.budget.set_interim(outcome.clone());
-        let session = Session::new(proof.timeout, None);
-        reproduce::write(destination, &mut outcome, program, proof, &session);
-    }
-
-    Ok(outcome)
+    Ok((outcome, Some(program)))
 }
 
 fn unknown(reason: Reason, message: String) -> Outcome {
