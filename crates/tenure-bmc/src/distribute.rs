@@ -6,8 +6,6 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenure_rewrite::{Op, Term, Terms};
 
-use crate::shrink::rebuilt;
-
 /// Narrower words gain too little.
 const MIN_WIDTH: u32 = 8;
 /// The most pairs that are compared in all, and the most choices that are counted to decide that.
@@ -19,7 +17,13 @@ pub(crate) fn distribute(terms: &mut Terms, formulas: &[Term]) -> Vec<Term> {
     let mut equalities = Equalities::default();
     let mut replaced = FxHashMap::default();
     for term in terms.cone(formulas) {
-        let new = rebuilt(terms, term, &replaced);
+        let arguments: Vec<Term> =
+            terms.args(term).iter().map(|old| *replaced.get(old).unwrap_or(old)).collect();
+        let new = if arguments == terms.args(term) {
+            term
+        } else {
+            terms.build(terms.op(term), &arguments)
+        };
         let new = match terms.matches(new, Op::Eq) {
             Some([a, b]) if equalities.is_worth(terms, a, b) => equalities.equal(terms, a, b),
             _ => new,

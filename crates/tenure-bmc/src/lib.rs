@@ -25,7 +25,6 @@ mod explain;
 mod prover;
 mod replay;
 mod search;
-mod shrink;
 mod vacuity;
 
 pub use bmc::Bmc;

@@ -10,7 +10,6 @@ use tenure_vc::{ChoiceKind, Oracle, Vc};
 
 use crate::bmc::MakeSolver;
 use crate::distribute::distribute;
-use crate::shrink::shrink;
 
 /// How many recent models are tried on a question before a solver is.
 const KEPT_MODELS: usize = 8;
@@ -145,25 +144,7 @@ impl<'a> Prover<'a> {
             }
             finding => return finding,
         }
-        let Some(shrunk) = shrink(terms, &open) else {
-            return self.find_in_order(terms, vc, &open, until);
-        };
-        let mut model = match self.find_in_order(terms, vc, &shrunk.formulas, until) {
-            Finding::Possible(model) => model,
-            finding => return finding,
-        };
-        let mut pinned = whole;
-        for (input, cut) in shrunk.inputs {
-            let value = terms.bits(terms.evaluate(cut, &mut model));
-            let has_value = terms.eq(input, value);
-            pinned = terms.and(pinned, has_value);
-        }
-        match self.find(terms, vc, pinned, Patience::until(until)) {
-            Finding::Impossible => {
-                Finding::Failed("a model over fewer bits did not carry over".into())
-            }
-            finding => finding,
-        }
+        self.find_in_order(terms, vc, &open, until)
     }
 
     fn find_in_order(
