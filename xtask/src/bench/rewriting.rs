@@ -30,7 +30,7 @@ pub(super) fn chains(bench: &Bench) -> Result<()> {
     let comparisons: [(&str, &[&str], &[&str]); 3] = [
         ("100,000 and 1,000,000 on one object", &["100000", "1"], &["1000000", "1"]),
         ("100,000 and 1,000,000 on 10,000 objects", &["100000", "10000"], &["1000000", "10000"]),
-        ("10,000 with and without store-maps", &["10000", "1"], &["10000", "1", "no-store-maps"]),
+        ("5,000 with and without store-maps", &["5000", "1"], &["5000", "1", "no-store-maps"]),
     ];
     for (name, first, second) in comparisons {
         let (first, second) = (best_of_three(first)?, best_of_three(second)?);

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use tenure_rewrite::{Op, Sort, Term, Terms};
-use tenure_solver::{Answer, BitBlaster, Error, Limit, Race, Reason, Solver, Z3};
+use tenure_solver::{Answer, BitBlaster, Error, Limit, Process, Race, Reason, Solver, Z3};
 
 use crate::agreement::is_sat;
 
@@ -60,4 +60,23 @@ fn what_is_not_a_formula_is_refused() {
     assert!(matches!(Race::new().check(&mut terms, &[byte], &limit), Err(Error::NotBoolean(_))));
     let placeholder = terms.not(byte);
     assert!(matches!(Race::new().check(&mut terms, &[placeholder], &limit), Err(Error::Sort(_))));
+}
+
+#[test]
+fn a_child_process_is_stopped_and_not_taken_at_its_word() {
+    let mut terms = Terms::new();
+    let formula = terms.fresh("p", Sort::Bool);
+    let limit = Limit::default().with_deadline(Instant::now() + Duration::from_millis(50));
+    let answer = Process::new("sleep", ["600"]).check(&mut terms, &[formula], &limit);
+    assert!(matches!(answer, Ok(Answer::Unknown(Reason::Timeout))));
+
+    let replies = [
+        ("sat\n((p false))", "its model does not satisfy the formulas"),
+        ("sat\n((p", "gave no readable model"),
+        ("(error \"no such logic\")\nunsat", "did not accept the query"),
+    ];
+    for (reply, complaint) in replies {
+        let answer = Process::new("echo", [reply]).check(&mut terms, &[formula], &Limit::default());
+        assert!(answer.unwrap_err().to_string().contains(complaint), "{reply}");
+    }
 }
