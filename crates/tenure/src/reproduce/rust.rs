@@ -29,10 +29,11 @@ pub(super) fn generate(
     let rustc = rust::compiler(proof, &limits)?;
     let output = path::absolute(executable(path))?;
     let mut flags = rustc.shared_flags(&["kani"], &limits)?;
-    if violation.check == Check::Unreachable {
+    if matches!(violation.check, Check::Unreachable | Check::OutOfBounds) {
         // The standard library then checks the preconditions of its unsafe functions.
         flags.push("-Zub-checks=yes".into());
-    } else if violation.check != Check::Panic {
+    }
+    if !matches!(violation.check, Check::Unreachable | Check::Panic) {
         flags.extend(["-g".into(), "-Zsanitizer=address".into()]);
         flags.push("-Cunsafe-allow-abi-mismatch=sanitizer".into());
     }

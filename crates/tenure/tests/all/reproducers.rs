@@ -11,7 +11,8 @@ fn symptoms(check: &str) -> &'static [&'static str] {
     match check {
         "assertion" => &["Assertion", "assertion"],
         "panic" => &["panicked"],
-        "unreachable" => &["unreachable", "unsafe precondition"],
+        "unreachable" => &["unreachable", "unsafe precondition", "passing zero"],
+        "out-of-bounds" => &["AddressSanitizer", "runtime error", "unsafe precondition"],
         "memory-leak" => &["LeakSanitizer"],
         "uninitialized-read" => &["use-of-uninitialized-value"],
         "use-after-free" => &["heap-use-after-free"],
