@@ -60,6 +60,18 @@ fn is_access(instruction: Value) -> bool {
     }
 }
 
+/// clang keeps a returned struct in the slot of the function's result, and reads that after the
+/// struct's block has ended.
+fn is_result_slot(variable: Value, scope: DebugNode) -> bool {
+    let is_read_on_return = |user: Value| {
+        user.block().terminator().is(Opcode::LLVMRet)
+            && !user.is(Opcode::LLVMStore)
+            && scopes_around(user).is_some_and(|around| !around.contains(&scope))
+    };
+    variable.name() == "retval"
+        || variable.name().is_empty() && variable.users().any(is_read_on_return)
+}
+
 /// The store of a pointer into `temporary` whose value the expression does not use again.
 fn escape(temporary: Value) -> Option<Value> {
     let mut pending = vec![temporary];
@@ -84,7 +96,8 @@ impl Lowering<'_, '_, '_> {
                 }
                 None => return None,
             };
-            Some((variable, *around.first()?))
+            let scope = *around.first()?;
+            (!is_result_slot(variable, scope)).then_some((variable, scope))
         };
         let scoped: Vec<_> = unmarked.iter().filter_map(block_of).collect();
         if scoped.is_empty() {
