@@ -36,7 +36,6 @@ const FAMILIES: &[Family] = &[
     Family { name: "typestate", about: "pointer caches beside memory", run: typestate::run },
     Family { name: "inference", about: "inferred ownership beside none", run: inference::run },
     Family { name: "horn", about: "fixtures/horn", run: horn::fixtures },
-    Family { name: "rusthorn", about: "RustHorn's 73 programs", run: horn::rusthorn },
 ];
 
 #[derive(clap::Args)]
