@@ -11,6 +11,7 @@ use crate::{Op, Rule, Sort, Term, Terms};
 
 /// One object that a pointer may point into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Target {
     /// The object's number.
     pub object: Term,

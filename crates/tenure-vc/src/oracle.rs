@@ -6,8 +6,9 @@ use tenure_rewrite::{Term, Terms};
 pub trait Oracle {
     /// Whether the condition is certainly unsatisfiable.
     ///
-    /// The encoder asks before it unrolls a loop or a recursion further, and to find out
-    /// how large a value can be. It trusts `true`. So `false` is always safe, and is the right answer to a hard question.
+    /// The encoder asks before it unrolls a loop or a recursion further, and to find out how
+    /// large a value can be. It trusts `true`. So `false` is always safe, and is the right answer
+    /// to a hard question.
     fn is_impossible(&mut self, _terms: &mut Terms, _condition: Term) -> bool {
         false
     }

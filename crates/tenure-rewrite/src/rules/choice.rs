@@ -22,6 +22,7 @@ const MAX_PAIRS: usize = 64;
 
 /// One value of a choice among constants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Case {
     /// A constant.
     pub value: Term,
