@@ -120,6 +120,8 @@ impl State {
         }
         self.relations.push(Relation { left, right, orders });
         if let (Value::Symbol(_), Value::Symbol(_), EQUAL) = (left, right, orders) {
+            // Equal addresses need not have the same object, so `right` must not inherit a span.
+            self.spans.retain(|span| span.symbol != left);
             self.substitute(right, left);
         } else {
             self.narrow(right, b);
