@@ -125,7 +125,7 @@ impl Engine for Portfolio {
             }
             if running.len() < self.engines.len()
                 && !is_closing
-                && (ended > 0 || now >= begun + self.head_start)
+                && (ended > 0 || now - begun >= self.head_start)
                 && (running.len() - ended < self.places() || now >= latest_start + PATIENCE)
             {
                 running.push(budget.fork());
@@ -136,7 +136,8 @@ impl Engine for Portfolio {
             if let Ok((index, outcome)) = finished.recv_timeout(POLL) {
                 let reason = outcome.unknown.as_ref().map(|unknown| unknown.reason);
                 if index == 0 && reason == Some(Reason::Unsupported) && give_up.is_none() {
-                    give_up = self.after_unsupported.map(|time| Instant::now() + time);
+                    give_up =
+                        self.after_unsupported.and_then(|time| Instant::now().checked_add(time));
                 }
                 standings.finish(index, outcome);
                 ended += 1;

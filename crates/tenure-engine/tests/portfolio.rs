@@ -165,3 +165,14 @@ fn the_race_ends_with_the_budget_or_after_something_unsupported() {
     let outcome = race.with_limit_after_unsupported(short).verify(&Budget::unlimited());
     assert_eq!(reason(&outcome), Some(Reason::Unsupported));
 }
+
+#[test]
+fn the_longest_waits_do_not_overflow() {
+    let slow = script(|_| {
+        thread::sleep(Duration::from_millis(30));
+        unknown("first", Reason::Unsupported)
+    });
+    let race = portfolio(slow).with(script(|_| Outcome::verified("second")));
+    let race = race.with_head_start(Duration::MAX).with_limit_after_unsupported(Duration::MAX);
+    assert_eq!(race.verify(&Budget::unlimited()).engine, "second");
+}
