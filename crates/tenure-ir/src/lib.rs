@@ -44,7 +44,7 @@ pub use function::{Block, Function, Instruction, Origin, Phi, RegisterInfo};
 pub use id::{
     BlockId, FileId, FunctionId, GlobalId, Id, LocationId, LoopId, Register, ShapeId, Site, Table,
 };
-pub use memory_registers::{BlockMemory, MemoryEffect, MemoryRegisters};
+pub(crate) use memory_registers::{BlockMemory, MemoryEffect, MemoryRegisters};
 pub use module::{Global, Initializer, Module, StoredPointer};
 pub use op::{BorrowKind, Op, Plane, PointerQuery, Region, ScaledIndex, Source, ValueFormat};
 pub use operand::{Operand, Type};

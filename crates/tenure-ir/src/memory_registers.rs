@@ -4,7 +4,7 @@ use crate::{BlockId, Cfg, Function, Id, Op};
 
 /// What an instruction does with the current memory register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MemoryEffect {
+pub(crate) enum MemoryEffect {
     /// Nothing.
     None,
     /// It reads it.
@@ -15,7 +15,7 @@ pub enum MemoryEffect {
 
 impl Op {
     /// What the instruction does with the current memory register.
-    pub fn memory_effect(&self) -> MemoryEffect {
+    pub(crate) fn memory_effect(&self) -> MemoryEffect {
         match self {
             Self::Load { .. } => MemoryEffect::Read,
             Self::Alloc { .. }
@@ -37,22 +37,21 @@ impl Op {
 
 /// The memory registers of one function. Register 0 is the memory that it is called with.
 #[derive(Clone, Debug)]
-pub struct MemoryRegisters {
+pub(crate) struct MemoryRegisters {
     blocks: Vec<Option<BlockMemory>>,
 }
 
 /// The memory registers of one block.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct BlockMemory {
+pub(crate) struct BlockMemory {
     /// The register that is current where the block starts.
-    pub entry: u32,
+    pub(crate) entry: u32,
     /// Whether a phi defines `entry` from the predecessors' `exit`.
-    pub has_phi: bool,
+    pub(crate) has_phi: bool,
     /// The registers that the block's writes define, in order.
-    pub writes: std::ops::Range<u32>,
+    pub(crate) writes: std::ops::Range<u32>,
     /// The register that is current where the block ends.
-    pub exit: u32,
+    pub(crate) exit: u32,
 }
 
 /// Where a state of memory comes from.
@@ -64,7 +63,7 @@ enum State {
 
 impl MemoryRegisters {
     /// Numbers the states of a function with a body, in the order of its blocks.
-    pub fn new(function: &Function, cfg: &Cfg) -> Self {
+    pub(crate) fn new(function: &Function, cfg: &Cfg) -> Self {
         let writes_of = |block: &crate::Block| {
             let effects =
                 block.instructions.iter().map(|instruction| instruction.op.memory_effect());
@@ -96,7 +95,7 @@ impl MemoryRegisters {
     }
 
     /// The registers of a block, if it is reachable.
-    pub fn block(&self, block: BlockId) -> Option<&BlockMemory> {
+    pub(crate) fn block(&self, block: BlockId) -> Option<&BlockMemory> {
         self.blocks.get(block.index())?.as_ref()
     }
 }

@@ -146,8 +146,8 @@ fn arguments(emit: &mut Emitter<'_>, entry: Value, translated: &Function) -> Low
                 "the entry point's pointer parameter `{name}`: write a harness that gives it an object"
             ));
         }
-        let format =
-            described.as_ref().and_then(|types| shapes::value_format(types[index + 1 - hidden]?));
+        let source_type = described.as_ref().and_then(|types| types[index + 1 - hidden]);
+        let format = source_type.and_then(shapes::value_format);
         if is_rust && format.is_none() {
             return unsupported(format!(
                 "the entry point's parameter `{name}`, which is not a scalar: write a proof that uses `any`"
@@ -158,6 +158,16 @@ fn arguments(emit: &mut Emitter<'_>, entry: Value, translated: &Function) -> Low
             let value = emit.nondet(Source::Input(format), &name, leaf.ty);
             if is_rust && format == ValueFormat::Char {
                 rust::assume_character(emit, value);
+            }
+            // A Rust enum holds one of its variants, and a C one any number.
+            if is_rust && let Some(variants) = source_type.and_then(|ty| ty.enumerators()) {
+                let width = emit.width_of(value);
+                let matches: Vec<_> = variants
+                    .into_iter()
+                    .map(|bits| emit.equal(value, Operand::int(width, bits)))
+                    .collect();
+                let is_valid = emit.any(matches);
+                emit.assume(is_valid);
             }
             arguments.push(value);
         }

@@ -31,7 +31,7 @@ impl Machine<'_> {
     }
 
     /// A short name for an object of this execution, such as `buffer` or `block#2`.
-    pub fn object_name(&self, object: Object) -> String {
+    pub(crate) fn object_name(&self, object: Object) -> String {
         match (self.variable(object), object) {
             (Some(name), _) => name.into(),
             (None, Object::Allocation(number)) => match self.history.block_number(object) {

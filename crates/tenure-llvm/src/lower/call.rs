@@ -8,9 +8,10 @@ use super::Lowering;
 use crate::Origin;
 use crate::error::{Lowered, unsupported};
 use crate::external::{self, External};
+use crate::globals::constant_bytes;
 use crate::leaves::{Leaves, Values};
 use crate::link::Resolution;
-use crate::llvm::{Value, ValueKind};
+use crate::llvm::{TypeKind, Value, ValueKind};
 use crate::program::Signature;
 
 /// Assembly that does nothing in a sequential program.
@@ -32,9 +33,7 @@ impl Lowering<'_, '_, '_> {
             return self.intrinsic(call, intrinsic);
         }
         let resolution = self.program.linker.resolve(callee);
-        if external::is_error_function(&name) {
-            self.emit.assert(Operand::FALSE, Check::Assertion, &format!("{name}() is called"));
-        }
+        self.fail_if_error_function(&name);
         if let Some(values) = self.rust_runtime(call, resolution)? {
             return Ok(values);
         }
@@ -64,6 +63,13 @@ impl Lowering<'_, '_, '_> {
                 let (arguments, results) = (self.all_arguments(call)?, self.types(call.ty())?);
                 Ok(self.emit.call(Operand::Function(id), arguments, &results))
             }
+        }
+    }
+
+    /// An error function fails at each direct call, and in its body for calls through pointers.
+    pub(super) fn fail_if_error_function(&mut self, name: &str) {
+        if external::is_error_function(name) {
+            self.emit.assert(Operand::FALSE, Check::Assertion, &format!("{name}() is called"));
         }
     }
 
@@ -110,6 +116,15 @@ impl Lowering<'_, '_, '_> {
         if let Some(ty) = call.parameter_type_attribute(0, "sret") {
             let pointer = self.scalar(call.operand(0))?;
             self.emit.havoc(pointer, self.layout.size(ty));
+        }
+        let is_shared = |(index, argument): (usize, Value)| {
+            argument.ty().kind() == TypeKind::Pointer
+                && constant_bytes(argument).is_none()
+                && !["sret", "byval"].iter().any(|by| call.parameter_has_attribute(index, by))
+        };
+        if call.arguments().enumerate().any(is_shared) {
+            let note = format!("`{name}` does not write through its arguments");
+            self.emit.effect(Op::ListAssumption(note.into()));
         }
         let stored_as = self.format_of_destination(call);
         let leaves = self.leaves(call.ty())?;

@@ -107,6 +107,7 @@ impl Lowering<'_, '_, '_> {
         if order.is_empty() || self.source.has_attribute("naked") {
             return unsupported("a function whose body is not LLVM IR");
         }
+        self.fail_if_error_function(&self.source.name());
         self.find_variables(&order);
         self.find_poison(&order);
         self.blocks = order.iter().map(|&block| (block, self.emit.add_block())).collect();

@@ -5,7 +5,7 @@ use tenure_ir::{Check, Operand};
 use super::Lowering;
 use crate::Origin;
 use crate::globals::c_string;
-use crate::llvm::{Block, Opcode, Value};
+use crate::llvm::{Block, Opcode, TypeKind, Value};
 
 /// A failure that a call reports.
 pub(super) struct Trap {
@@ -59,7 +59,14 @@ impl Lowering<'_, '_, '_> {
             message: text.and_then(c_string).unwrap_or_else(|| "the assertion fails".to_owned()),
         };
         let code = match &*name {
-            "__assert_fail" | "__assert" | "_assert" => return Some(assertion(argument(0))),
+            "__assert_fail" => return Some(assertion(argument(0))),
+            // Programs also give these names to functions of their own, which test a condition.
+            "__assert" | "_assert"
+                if call.callee().is_declaration()
+                    && argument(0)?.ty().kind() == TypeKind::Pointer =>
+            {
+                return Some(assertion(argument(0)));
+            }
             "__assert_rtn" | "__assert_func" => return Some(assertion(argument(3))),
             "llvm.ubsantrap" => argument(0)?.as_unsigned(),
             _ => name.starts_with("__ubsan_handle_").then_some(None)?,

@@ -127,3 +127,16 @@ fn a_variable_without_a_definition_is_an_assumption() {
     assert!(translation.assumptions[0].contains("`limit`"));
     assert!(translation.module.globals.values().all(|global| global.initializer.is_none()));
 }
+
+#[test]
+fn an_input_that_is_given_a_pointer_is_an_assumption() {
+    let module = crate::program(
+        "declare i32 @nondet_read(ptr)
+        define i32 @main() {
+          %place = alloca i32
+          %status = call i32 @nondet_read(ptr %place)
+          ret i32 %status
+        }",
+    );
+    assert!(module.to_string().contains("`nondet_read` does not write through its arguments"));
+}
