@@ -115,7 +115,7 @@ static double approximate(struct call call) {
                      : check_range(call, x < 0 ? within(call, -1, 0) : within(call, 0, INFINITY));
   case LOG: case LOG2: case LOG10: return logarithm(call);
   case LOG1P: return x < -1 ? domain_error() : x == -1 ? pole(-INFINITY)
-                     : (x == 0) | infinite ? x : odd_within(call, 1024);
+                     : (x == 0) | infinite ? x : __builtin_copysign(within(call, 0, 1024), x);
   case CBRT: return (x == 0) | infinite ? x : odd_within(call, magnitude > 1 ? magnitude : 1);
   default: return (x == 0) | (y == 0) ? magnitude + __builtin_fabs(y)
                   : check_range(call, within(call, magnitude, INFINITY));

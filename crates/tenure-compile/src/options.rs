@@ -97,7 +97,11 @@ impl COptions {
 
     /// Whether signed overflow is defined.
     pub(crate) fn wraps(&self) -> bool {
-        self.args.iter().any(|arg| arg == "-fwrapv" || arg == "-fno-strict-overflow")
+        let last = |on: &str, off: &str| {
+            self.args.iter().rfind(|&arg| arg == on || arg == off).map(|arg| arg == on)
+        };
+        last("-fwrapv", "-fno-wrapv").or(last("-fno-strict-overflow", "-fstrict-overflow"))
+            == Some(true)
     }
 
     /// Where `path` is, as seen from this process.

@@ -11,8 +11,8 @@ use std::time::{Duration, Instant};
 use crate::Error;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(1);
-/// The most text that is kept of what a compiler prints.
-const MAX_MESSAGE_BYTES: u64 = 1 << 20;
+/// The most text that is kept of what a compiler prints, Cargo's list of crates included.
+const MAX_MESSAGE_BYTES: u64 = 64 << 20;
 
 /// When to give up. Reaching a limit kills the compiler. The default has no limits.
 #[derive(Clone, Debug, Default)]

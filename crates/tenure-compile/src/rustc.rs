@@ -134,7 +134,7 @@ impl Rustc {
 
     /// The one output that `form` asks for. Unless `flags` names an edition it is 2021, or 2024 for
     /// a source that compiles only so.
-    pub(crate) fn emit(
+    fn emit(
         &self,
         source: &Path,
         form: &[&str],

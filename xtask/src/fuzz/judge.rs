@@ -22,7 +22,7 @@ pub(super) fn judge(run: &Run, failing: &[&str]) -> Outcome {
         }
         (Some("violated"), _) => Outcome::Wrong(format!("fails {found:?}, and not {failing:?}")),
         (Some("unknown"), Some(reason)) if reason != "internal" => Outcome::Unknown(reason.into()),
-        _ => Outcome::Crashed(format!("internal error: {}", report["message"])),
+        _ => Outcome::Crashed(format!("internal error: {}", report["obstacle"]["message"])),
     }
 }
 

@@ -129,10 +129,13 @@ impl<'n, 'a> Quantifier<'n, 'a> {
         let (unit, fold) = if self.universal { (1, '&') } else { (0, '|') };
         output.extend(format!("({{ _Bool __tenure_holds = {unit}; ").bytes());
         emit(self.declaration, output);
-        let head = format!("; {start} for (; {i} < 0 || {test}; ++{i}) __tenure_holds {fold}= !!(");
+        let head =
+            format!("; {start} for (; {i} < 0 || {test}; ++{i}) {{ __tenure_holds {fold}= !!(");
         output.extend(head.bytes());
         emit(self.formula, output);
-        output.extend(b"); __tenure_holds; })");
+        // If the guard holds at the type's last value, wrapping round would never end the loop.
+        let is_last = format!("(__typeof__({i}))({i} + 1) <= {i}");
+        output.extend(format!("); if ({is_last}) break; }} __tenure_holds; }})").bytes());
     }
 
     /// The bounds outside which the formula cannot change the result.

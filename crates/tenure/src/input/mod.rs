@@ -17,6 +17,7 @@ use tenure_ir::{Check, Module};
 use crate::files;
 use crate::proof::Proof;
 use crate::session::Session;
+use crate::settings::DataModel;
 
 /// A program in the form that engines take.
 pub(crate) enum Code {
@@ -78,6 +79,10 @@ impl Kind {
                 "{} cannot be linked with other files: only .c, .i, .ll and .bc can",
                 path.display()
             );
+            ensure!(
+                proof.data_model == DataModel::Lp64 || !matches!(found, Self::Rust | Self::Cargo),
+                "`--data-model ilp32` is for C: Rust is verified for the 64-bit host"
+            );
             kind = Some(found);
         }
         kind.ok_or_else(|| anyhow::anyhow!("no source file was given"))
@@ -94,6 +99,12 @@ pub(crate) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
     match &mut program.code {
         Code::Ir(module) => prepare(module, proof),
         Code::Unint(_) => {}
+    }
+    if proof.malloc_never_fails {
+        program.assumptions.push("allocation never fails".to_owned());
+    }
+    if let Some(bytes) = proof.max_allocation {
+        program.assumptions.push(format!("no heap block is larger than {bytes} bytes"));
     }
     Ok(program)
 }

@@ -1,9 +1,10 @@
 //! Rust files and Cargo packages, through rustc's LLVM IR.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use tenure_compile::{CompiledCrate, DataModel, Limits, Rustc};
 use tenure_engine::Warning;
 use tenure_llvm::{Input, Origin};
@@ -49,10 +50,20 @@ pub(crate) fn marked_proofs(proof: &Proof, limits: Limits) -> Result<Vec<String>
     let rustc = compiler(proof, &limits)?;
     let mut paths = Vec::new();
     if is_package(proof) {
+        let mut homes = HashMap::new();
         for own in package(proof, &rustc, &limits)?.iter().filter(|compiled| compiled.is_own) {
-            paths.extend(
-                tenure_llvm::rust_proofs(&module(&own.ir, &rustc)?).map_err(unreadable(&rustc))?,
-            );
+            let found = tenure_llvm::rust_proofs(&module(&own.ir, &rustc)?);
+            for path in found.map_err(unreadable(&rustc))? {
+                // A proof is run by its path, so only one of the two would be.
+                let home = homes.entry(path.clone()).or_insert_with(|| own.source.clone());
+                ensure!(
+                    *home == own.source,
+                    "the crates of {} and {} both have a proof `{path}`: rename one",
+                    home.display(),
+                    own.source.display()
+                );
+                paths.push(path);
+            }
         }
     } else {
         let found =

@@ -15,7 +15,7 @@ pub(super) fn proofs(whole: Proof) -> Result<Vec<Proof>> {
     // Finding the marks takes a compilation, which most files can do without.
     let may_have_marks = || {
         fs::read_to_string(&whole.sources[0])
-            .is_ok_and(|text| text.contains("proof") || text.contains("mod "))
+            .is_ok_and(|text| ["proof", "mod ", "include!"].iter().any(|word| text.contains(word)))
     };
     let is_searched = kind == Some(Kind::Cargo) || (kind == Some(Kind::Rust) && may_have_marks());
     if whole.entry.is_some() || !is_searched {

@@ -93,16 +93,9 @@ fn decide(proof: &Proof, session: &Session) -> Result<(Outcome, Option<&'static 
     session.enter(Phase::Verify);
     let mut outcome = engines::decide(program, proof, session)?;
 
-    let mut assumptions = program.assumptions.clone();
-    if proof.malloc_never_fails {
-        assumptions.push("allocation never fails".to_owned());
-    }
-    if let Some(bytes) = proof.max_allocation {
-        assumptions.push(format!("no heap block is larger than {bytes} bytes"));
-    }
-    for assumption in assumptions {
-        if !outcome.assumptions.contains(&assumption) {
-            outcome.assumptions.push(assumption);
+    for assumption in &program.assumptions {
+        if !outcome.assumptions.contains(assumption) {
+            outcome.assumptions.push(assumption.clone());
         }
     }
     outcome.warnings.splice(0..0, program.warnings.iter().cloned());

@@ -14,6 +14,7 @@ fn bad_usage_is_named() {
         ("verify missing.c", "missing.c"),
         ("verify notes.txt", "no known extension"),
         ("verify ok.c a.rs", "cannot be linked"),
+        ("verify a.rs --data-model ilp32", "is for C"),
         ("verify ok.c --entry start", "start"),
         ("verify ok.c --entry mian", "did you mean `--entry main`?"),
         ("verify ok.c --check use-after-fre", "did you mean `use-after-free`?"),

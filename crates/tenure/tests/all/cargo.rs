@@ -55,6 +55,11 @@ fn runs_the_proofs_of_a_package_with_its_dependencies() {
     }
     verify(".", &["--proof", "*halves", "--proof", "tool::*"]).expect(0, "verified");
 
+    let namesake = folder.path().join("src/main.rs");
+    fs::write(&namesake, PROGRAM.replace("in_program", "halves")).unwrap();
+    verify(".", &[]).expect(2, "both have a proof `sample::halves`");
+    fs::remove_file(namesake).unwrap();
+
     // What was compiled before must not outlive an edit.
     fs::write(folder.path().join("helper/src/lib.rs"), HELPER.replace("/ 2", "| 1")).unwrap();
     verify(".", &["--entry", "halves"]).expect(1, "src/lib.rs:6");
