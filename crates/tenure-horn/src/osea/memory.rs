@@ -243,6 +243,13 @@ impl Translator<'_> {
         self.builder.assume(size.fits(&self.offsets));
         if let Some(heir) = view.heir {
             self.builder.assign(&self.views[heir].vars(), view.vars().into_iter().map(Term::from));
+            // A flag goes with its index: left behind, it could contradict the heir's.
+            let flags = |view: &View| -> Vec<_> {
+                view.cells.iter().filter_map(|cell| Some(cell.watch?.1)).collect()
+            };
+            self.builder
+                .assign(&flags(&self.views[heir]), flags(&view).into_iter().map(Term::from));
+            self.builder.assign(&flags(&view), std::iter::repeat(Term::bool(true)));
         }
         if !view.is_complete {
             self.builder.assign(&[self.newest], [Term::from(self.newest).add(&Term::int(1))]);
