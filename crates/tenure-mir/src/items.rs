@@ -28,6 +28,7 @@ pub(crate) struct Definition {
 pub(crate) struct Impl {
     /// The line and column by which MIR names it.
     pub(crate) position: (usize, usize),
+    /// Whether its header may match a type that it does not apply to.
     pub(crate) is_generic: bool,
     pub(crate) is_derived: bool,
     /// Whether it may have been configured out.
@@ -313,6 +314,12 @@ impl Items {
     }
 
     fn add(&mut self, item: &syn::Item, mut reader: Reader<'_>) -> Result<()> {
+        // MIR prints the constants of such a module as it does those of the type.
+        if let [name] = reader.module
+            && Ty::new(name, Vec::new()).is_primitive()
+        {
+            return Err(Error::unsupported(format_args!("a module named `{name}`")));
+        }
         let qualified = |name| reader.qualified(reader.module, name);
         match item {
             syn::Item::Struct(syn::ItemStruct { ident, generics, attrs, .. })
@@ -395,6 +402,10 @@ impl Items {
         reader.generics = parameters(&block.generics);
         let owner = reader.ty(&block.self_ty);
         reader.owner = Some(owner.clone());
+        let through = block
+            .trait_
+            .as_ref()
+            .map(|(_, path, _)| reader.path(path).unwrap_or_else(|| Reader::unknown(path)));
         let (mut types, mut methods) = (FxHashMap::default(), FxHashMap::default());
         for member in &block.items {
             match member {
@@ -412,13 +423,11 @@ impl Items {
             position: position(
                 block.unsafety.map_or(block.impl_token.span, |token| token.span).start(),
             ),
-            is_generic: !reader.generics.is_empty() || owner.head.starts_with('?'),
+            is_generic: !reader.generics.is_empty()
+                || through.iter().chain([&owner]).any(Ty::has_parameters),
             is_derived: false,
             is_conditional: condition(&block.attrs).is_some(),
-            through: block
-                .trait_
-                .as_ref()
-                .map(|(_, path, _)| reader.path(path).unwrap_or_else(|| Reader::unknown(path))),
+            through,
             owner,
             types,
             methods,

@@ -223,8 +223,11 @@ impl<'a> Resolver<'a> {
                 !(*is_library && block.owner.head.starts_with('?'))
             });
         }
+        // If its bounds do not hold, the one that applies may come from a macro and have no members.
         let may_be_hidden = |is_library: bool, block: &Impl| {
-            !is_library && self.items[0].is_partial && block.owner.head.starts_with('?')
+            let may_overlap = block.owner.head.starts_with('?')
+                || (block.is_generic && block.through.is_some() && !block.is_derived);
+            !is_library && self.items[0].is_partial && may_overlap
         };
         found
             .pop()

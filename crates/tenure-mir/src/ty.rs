@@ -85,6 +85,10 @@ impl Ty {
         1 + self.arguments.iter().map(Ty::size).sum::<usize>()
     }
 
+    pub(crate) fn has_parameters(&self) -> bool {
+        self.head.starts_with('?') || self.arguments.iter().any(Ty::has_parameters)
+    }
+
     pub(crate) fn substitute(&self, bindings: &Bindings) -> Ty {
         let bound = self.head.strip_prefix('?').and_then(|name| bindings.get(name)).cloned();
         bound.unwrap_or_else(|| {

@@ -1,6 +1,6 @@
 //! Calls: of the program's functions, of closures, and of what the language itself provides.
 
-use tenure_horn::cor::{Operand, Place, Rvalue, Statement, Terminator, Type};
+use tenure_horn::cor::{BinaryOp, IntType, Operand, Place, Rvalue, Statement, Terminator, Type};
 use tenure_ir::Check;
 
 use super::{Lowerer, continuation};
@@ -151,6 +151,10 @@ impl<'a> Lowerer<'_, 'a> {
                     self.call_value(callee, tuple, ty)?
                 }
                 ("std::Box", "new", [(value, _)]) => Rvalue::Box(value.clone()),
+                ("std::Argument", "from_usize", [count]) => {
+                    self.check_formatting_count(count)?;
+                    nothing
+                }
                 ("std::Box", "drop", _)
                 | ("", "drop", _)
                 | ("std::Arguments" | "std::Argument", _, _)
@@ -176,6 +180,16 @@ impl<'a> Lowerer<'_, 'a> {
                 _ => return Ok(None),
             },
         ))
+    }
+
+    /// A width or a precision, which is passed as `&usize`, must fit 16 bits.
+    fn check_formatting_count(&mut self, count: &Argument) -> Result<()> {
+        let count = Operand::Copy(self.held(count)?.deref());
+        let limit = Operand::Int(u16::MAX.into(), IntType { bits: 64, signed: false });
+        let fits = self.temporary(Type::Bool, Rvalue::Binary(BinaryOp::Le, count, limit));
+        let message = "Formatting argument out of range".to_owned();
+        self.push(Statement::Assert(Operand::Copy(fits), Check::Panic, message));
+        Ok(())
     }
 
     /// A place that holds the argument.

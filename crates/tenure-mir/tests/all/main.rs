@@ -110,6 +110,15 @@ fn what_prophecies_cannot_express_is_refused() {
             "`u8::f`",
         ),
         (
+            "trait S {} trait T { fn f() {} } struct W<A>(A); impl<A: S> T for W<A> { fn f() { panic!() } } macro_rules! m { () => { impl T for W<u32> {} } } m!(); fn main() { W::<u32>::f() }",
+            "`W<u32>::f`",
+        ),
+        (
+            "trait S { type B; } impl S for u8 { type B = u32; } trait T { fn f() {} } struct W<A>(A); impl<A: S> T for W<A> { fn f() { panic!() } } impl T for W<<u8 as S>::B> {} fn main() { W::<u8>::f() }",
+            "`W<u8>::f`",
+        ),
+        ("mod u8 { pub const MAX: u32 = 3; } fn main() { self::u8::MAX; }", "a module named `u8`"),
+        (
             "const N: u8 = 1; fn f<const N: u8>() -> u8 { N } fn main() { f::<3>(); }",
             "a constant parameter",
         ),
