@@ -89,3 +89,12 @@ fn only_an_unreachable_assertion_that_claims_something_is_pointed_out() {
     );
     assert_eq!(found, [("no execution reaches this assertion".to_owned(), 6)]);
 }
+
+#[test]
+fn a_stack_object_that_may_not_fit_is_listed_as_an_assumption() {
+    let assumptions = |size: &str| {
+        let text = format!("fun main(n: i64) {{\n p = alloca {size}\n halt\n }}");
+        verify(&text, Options::default()).assumptions.len()
+    };
+    assert_eq!((assumptions("n"), assumptions("n & 255")), (1, 0));
+}

@@ -84,6 +84,9 @@ impl Executor<'_, '_> {
         let size = self.value(size);
         let too_large = self.word(1 << (self.width - 1));
         let fits = self.terms.ult(size, too_large);
+        if region == Region::Stack && self.decided(fits) != Term::TRUE {
+            self.list_assumption("no object on the stack takes half the address space or more");
+        }
         self.restrict(fits)?;
 
         let statics = self.module.globals.len() + self.module.functions.len();
