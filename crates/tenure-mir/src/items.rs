@@ -4,15 +4,20 @@
 //! Names are resolved only roughly here. MIR repeats the type of every field and argument that is
 //! used, and a translation is refused where the two disagree.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
-use crate::ty::{MODELLED_CRATES, Ty};
+use crate::ty::{ANY_ARRAY, ANY_POINTER, MODELLED_CRATES, Ty};
 use crate::{Error, Result};
 
 /// The deepest nesting of type aliases and of the brackets of a source file.
 const DEEPEST: usize = 128;
+
+/// The types and traits that need no import.
+const PRELUDE: &str = "AsMut AsRef Box Clone Copy Default DoubleEndedIterator Drop Eq \
+    ExactSizeIterator Extend From FromIterator Into IntoIterator Iterator Option Ord PartialEq \
+    PartialOrd Result String ToOwned ToString TryFrom TryInto Vec";
 
 pub(crate) struct Variant {
     pub(crate) name: String,
@@ -58,6 +63,8 @@ struct Collector<'a> {
     path: Vec<String>,
     items: Vec<(Vec<String>, &'a syn::Item)>,
     renames: FxHashMap<String, String>,
+    /// The names that are imported from a modelled crate anywhere, with `*` for a glob.
+    foreign: FxHashSet<String>,
     panics: Vec<[(usize, usize); 2]>,
 }
 
@@ -70,6 +77,30 @@ fn condition(attributes: &[syn::Attribute]) -> Option<String> {
     Some(found.meta.require_list().map(|list| list.tokens.to_string()).unwrap_or_default())
 }
 
+impl Collector<'_> {
+    fn add_foreign(&mut self, tree: &syn::UseTree, is_foreign: bool) {
+        let name = match tree {
+            syn::UseTree::Path(path) => {
+                let is_modelled = MODELLED_CRATES.iter().any(|name| path.ident == name);
+                return self.add_foreign(&path.tree, is_foreign || is_modelled);
+            }
+            syn::UseTree::Group(group) => {
+                return group.items.iter().for_each(|tree| self.add_foreign(tree, is_foreign));
+            }
+            syn::UseTree::Name(name) => name.ident.to_string(),
+            syn::UseTree::Rename(rename) => rename.rename.to_string(),
+            syn::UseTree::Glob(_) => "*".to_owned(),
+        };
+        self.foreign.extend(is_foreign.then_some(name));
+    }
+
+    fn may_be_foreign(&self, name: &str) -> bool {
+        self.foreign.contains(name)
+            || self.foreign.contains("*")
+            || PRELUDE.split(' ').any(|own| own == name)
+    }
+}
+
 impl<'a> Visit<'a> for Collector<'a> {
     fn visit_item(&mut self, item: &'a syn::Item) {
         let name = match item {
@@ -77,6 +108,10 @@ impl<'a> Visit<'a> for Collector<'a> {
                 if condition(&module.attrs).is_some_and(|text| text == "test") =>
             {
                 return;
+            }
+            syn::Item::Use(import) => {
+                self.add_foreign(&import.tree, false);
+                None
             }
             syn::Item::Mod(module) => Some(&module.ident),
             syn::Item::Fn(function) => Some(&function.sig.ident),
@@ -164,9 +199,9 @@ impl Reader<'_> {
             syn::Type::Path(path) if path.qself.is_none() => {
                 self.path(&path.path).unwrap_or_else(|| Self::unknown(ty))
             }
-            syn::Type::Array(_) | syn::Type::Slice(_) => Ty::new("an array or a slice", Vec::new()),
+            syn::Type::Array(_) | syn::Type::Slice(_) => Ty::new(ANY_ARRAY, Vec::new()),
             syn::Type::TraitObject(_) | syn::Type::Ptr(_) | syn::Type::BareFn(_) => {
-                Ty::new("a pointer or a trait object", Vec::new())
+                Ty::new(ANY_POINTER, Vec::new())
             }
             _ => Self::unknown(ty),
         }
@@ -210,6 +245,18 @@ impl Reader<'_> {
             found.retain(|(module, _)| is_meant(module));
             (found.len() == 1).then_some(())?;
         }
+        // The program's item may only share its name with the one of `std` that is meant.
+        if let [(module, _)] = found[..] {
+            let is_doubtful = match names.last().map(String::as_str) {
+                None => {
+                    (module != self.module || *name != written)
+                        && self.collected.may_be_foreign(&written)
+                }
+                Some("crate" | "self" | "super") => false,
+                Some(parent) => module.last().is_none_or(|own| own != parent),
+            };
+            (!is_doubtful).then_some(())?;
+        }
         match found.pop() {
             Some((module, syn::Item::Type(alias))) if self.depth < DEEPEST => {
                 let generics = parameters(&alias.generics);
@@ -225,11 +272,14 @@ impl Reader<'_> {
             }
             None => {
                 let plain = Ty::new(name, arguments);
-                Some(if plain.is_primitive() || name == "str" {
-                    plain
-                } else {
-                    Ty::new(format!("std::{name}"), plain.arguments)
-                })
+                if plain.is_primitive() || matches!(name.as_str(), "str" | "f32" | "f64") {
+                    return Some(plain);
+                }
+                // MIR prints what these stand for.
+                let is_alias = name.starts_with("c_")
+                    || name.starts_with("NonZero")
+                    || (name == "Result" && plain.arguments.len() != 2);
+                (!is_alias).then(|| Ty::new(format!("std::{name}"), plain.arguments))
             }
         }
     }
@@ -319,6 +369,15 @@ impl Items {
             && Ty::new(name, Vec::new()).is_primitive()
         {
             return Err(Error::unsupported(format_args!("a module named `{name}`")));
+        }
+        // MIR leaves out an argument that equals its default, and an `impl` header need not.
+        if let syn::Item::Struct(syn::ItemStruct { generics, .. })
+        | syn::Item::Enum(syn::ItemEnum { generics, .. })
+        | syn::Item::Trait(syn::ItemTrait { generics, .. }) = item
+            && !reader.is_library
+            && generics.type_params().any(|parameter| parameter.default.is_some())
+        {
+            return Err(Error::unsupported("a default for a type parameter"));
         }
         let qualified = |name| reader.qualified(reader.module, name);
         match item {

@@ -229,8 +229,11 @@ impl<'a> Resolver<'a> {
                 || (block.is_generic && block.through.is_some() && !block.is_derived);
             !is_library && self.items[0].is_partial && may_overlap
         };
+        let has_unknown_trait =
+            |block: &Impl| block.through.as_ref().is_some_and(|own| own.head.starts_with('?'));
         found
             .pop()
+            .filter(|(_, block, _)| !has_unknown_trait(block))
             .filter(|(is_library, block, _)| found.is_empty() && !may_be_hidden(*is_library, block))
     }
 

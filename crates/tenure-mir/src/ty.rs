@@ -11,6 +11,10 @@ use crate::cursor::Cursor;
 /// Crates whose items the library stands in for. Those are known by their last name, after `std::`.
 pub(crate) const MODELLED_CRATES: [&str; 5] = ["std", "core", "alloc", "kani", "tenure_harness"];
 
+/// The heads of types whose parts are not read from the source.
+pub(crate) const ANY_ARRAY: &str = "an array or a slice";
+pub(crate) const ANY_POINTER: &str = "a pointer or a trait object";
+
 /// A type or a trait, as a constructor with arguments.
 ///
 /// Besides names, the heads are `()`, `&`, `&mut`, `*`, `[]`, `{closure@…}` with an argument `=T` for
@@ -86,7 +90,9 @@ impl Ty {
     }
 
     pub(crate) fn has_parameters(&self) -> bool {
-        self.head.starts_with('?') || self.arguments.iter().any(Ty::has_parameters)
+        self.head.starts_with('?')
+            || [ANY_ARRAY, ANY_POINTER].contains(&self.head.as_str())
+            || self.arguments.iter().any(Ty::has_parameters)
     }
 
     pub(crate) fn substitute(&self, bindings: &Bindings) -> Ty {
@@ -100,6 +106,10 @@ impl Ty {
     pub(crate) fn matches(&self, ty: &Ty, bindings: &mut Bindings) -> bool {
         if let Some(name) = self.head.strip_prefix('?') {
             return bindings.entry(name.to_owned()).or_insert_with(|| ty.clone()) == ty;
+        }
+        if matches!((self.head.as_str(), ty.head.as_str()), (ANY_ARRAY, "[]") | (ANY_POINTER, "*"))
+        {
+            return true;
         }
         let arguments = self.arguments.iter().zip(&ty.arguments);
         self.head == ty.head && self.arguments.len() == ty.arguments.len() && { arguments }

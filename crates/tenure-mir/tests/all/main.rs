@@ -117,6 +117,26 @@ fn what_prophecies_cannot_express_is_refused() {
             "trait S { type B; } impl S for u8 { type B = u32; } trait T { fn f() {} } struct W<A>(A); impl<A: S> T for W<A> { fn f() { panic!() } } impl T for W<<u8 as S>::B> {} fn main() { W::<u8>::f() }",
             "`W<u8>::f`",
         ),
+        (
+            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} impl T for [u8; 2] { fn f() { panic!() } } fn main() { <[u8; 2]>::f() }",
+            "`[u8]::f`",
+        ),
+        (
+            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} struct W<A = u8>(A); impl T for W<u8> { fn f() { panic!() } } fn main() { W::<u8>::f() }",
+            "a default for a type parameter",
+        ),
+        (
+            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} mod m { pub struct Option<A>(A); } impl T for Option<u8> { fn f() { panic!() } } fn main() { Option::<u8>::f() }",
+            "`Option<u8>::f`",
+        ),
+        (
+            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} struct Ordering; use std::cmp; impl T for cmp::Ordering { fn f() { panic!() } } fn main() { cmp::Ordering::f() }",
+            "`Ordering::f`",
+        ),
+        (
+            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} impl T for std::ffi::c_int { fn f() { panic!() } } fn main() { i32::f() }",
+            "`i32::f`",
+        ),
         ("mod u8 { pub const MAX: u32 = 3; } fn main() { self::u8::MAX; }", "a module named `u8`"),
         (
             "const N: u8 = 1; fn f<const N: u8>() -> u8 { N } fn main() { f::<3>(); }",
