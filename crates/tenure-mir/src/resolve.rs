@@ -229,11 +229,24 @@ impl<'a> Resolver<'a> {
                 || (block.is_generic && block.through.is_some() && !block.is_derived);
             !is_library && self.items[0].is_partial && may_overlap
         };
+        // Nor can a sibling be ruled out by its header, in which a name may have been misread.
+        let has_sibling = |block: &Impl| {
+            let trait_of = |block: &Impl| block.through.as_ref().map(|own| own.head.clone());
+            let is_sibling = |other: &Impl| {
+                !std::ptr::eq(other, block)
+                    && trait_of(other) == trait_of(block)
+                    && (block.owner.head.starts_with('?') || other.owner.head == block.owner.head)
+            };
+            block.is_generic
+                && block.through.is_some()
+                && self.items[0].impls.iter().any(is_sibling)
+        };
         let has_unknown_trait =
             |block: &Impl| block.through.as_ref().is_some_and(|own| own.head.starts_with('?'));
         found
             .pop()
             .filter(|(_, block, _)| !has_unknown_trait(block))
+            .filter(|(is_library, block, _)| *is_library || !has_sibling(block))
             .filter(|(is_library, block, _)| found.is_empty() && !may_be_hidden(*is_library, block))
     }
 

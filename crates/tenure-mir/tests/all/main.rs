@@ -137,6 +137,10 @@ fn what_prophecies_cannot_express_is_refused() {
             "trait S {} trait T { fn f() {} } impl<A: S> T for A {} impl T for std::ffi::c_int { fn f() { panic!() } } fn main() { i32::f() }",
             "`i32::f`",
         ),
+        (
+            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} impl T for std::fmt::Result { fn f() { panic!() } } impl S for u8 {} fn main() { u8::f() }",
+            "`u8::f`",
+        ),
         ("mod u8 { pub const MAX: u32 = 3; } fn main() { self::u8::MAX; }", "a module named `u8`"),
         (
             "const N: u8 = 1; fn f<const N: u8>() -> u8 { N } fn main() { f::<3>(); }",
