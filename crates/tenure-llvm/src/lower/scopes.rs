@@ -56,6 +56,7 @@ fn is_access(instruction: Value) -> bool {
             instruction.calls("llvm.mem") || instruction.calls("llvm.dbg.declare")
         }
         Some(Opcode::LLVMCall) => !is_cleanup(),
+        Some(Opcode::LLVMGetElementPtr) => instruction.operand(0).is(Opcode::LLVMAlloca),
         _ => false,
     }
 }
@@ -135,6 +136,10 @@ impl Lowering<'_, '_, '_> {
             };
             self.make_renewable(variable);
             let counts = |(step, around): &&(Value, Vec<DebugNode>)| {
+                // The address of a part is taken before the access, and must be in the new object.
+                if step.is(Opcode::LLVMGetElementPtr) {
+                    return step.operand(0) == variable && around.contains(&scope);
+                }
                 around.contains(&scope) || !is_bookkeeping.contains(step)
             };
             let mut entering = vec![State::default(); order.len()];
