@@ -47,6 +47,7 @@ pub enum Purpose<'a> {
     /// The parameter of the entry function at this position.
     Parameter(usize),
     /// An [`Op::Nondet`](tenure_ir::Op::Nondet).
+    #[non_exhaustive]
     Nondet {
         /// What the value stands for.
         source: Source,
@@ -55,6 +56,7 @@ pub enum Purpose<'a> {
     },
     /// An [`Op::Uninterpreted`](tenure_ir::Op::Uninterpreted). Every application is asked for,
     /// but one that repeats an earlier one keeps the earlier answer.
+    #[non_exhaustive]
     Uninterpreted {
         /// The function.
         name: &'a str,
@@ -87,11 +89,6 @@ impl Sequence {
     /// Takes the values to hand out.
     pub fn new(values: impl IntoIterator<Item = impl Into<Bits>>) -> Self {
         Self { values: values.into_iter().map(Into::into).collect() }
-    }
-
-    /// The number of values that nothing has asked for yet.
-    pub fn remaining(&self) -> usize {
-        self.values.len()
     }
 }
 

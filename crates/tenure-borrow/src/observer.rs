@@ -2,24 +2,12 @@
 
 use tenure_ir::{Check, Site};
 
-use crate::{Object, Pointer, Value};
+use crate::Pointer;
 
 /// Is told what an execution does to data memory.
 pub trait Observer {
     /// An access of one or more bytes or a free is about to happen or to fail.
     fn access(&mut self, _access: &Access) {}
-
-    /// A load gave `value`.
-    fn loaded(&mut self, _site: Site, _from: Pointer, _value: &Value) {}
-
-    /// A store wrote `value`.
-    fn stored(&mut self, _site: Site, _to: Pointer, _value: &Value) {}
-
-    /// An object of `size` bytes was made.
-    fn allocated(&mut self, _site: Site, _object: Object, _size: u64) {}
-
-    /// An object was freed, or its scope ended.
-    fn ended(&mut self, _site: Site, _object: Object) {}
 }
 
 /// One use of a pointer. A copy is a read and then a write.

@@ -14,6 +14,7 @@ pub enum Outcome {
         results: Vec<Value>,
     },
     /// The execution is discarded, as when an assumption is false.
+    #[non_exhaustive]
     AssumptionFailed {
         /// The instruction that discarded it.
         site: Site,
@@ -21,6 +22,7 @@ pub enum Outcome {
         place: Place,
     },
     /// The execution reached something that has no meaning here.
+    #[non_exhaustive]
     Unsupported {
         /// The instruction.
         site: Site,
@@ -32,6 +34,7 @@ pub enum Outcome {
     /// The machine gave up.
     LimitReached(Limit),
     /// An enabled check failed.
+    #[non_exhaustive]
     Violation {
         /// The instruction that failed it; for a leak, the one that made the block.
         site: Site,

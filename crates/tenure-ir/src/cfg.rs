@@ -30,7 +30,7 @@ impl Cfg {
     /// Analyses a function whose terminators name only its own blocks.
     pub fn new(function: &Function) -> Self {
         let successors = function.blocks.values().map(|block| {
-            let mut targets = block.terminator.successors().into_vec();
+            let mut targets: Vec<_> = block.terminator.successors().collect();
             targets.sort_unstable();
             targets.dedup();
             targets

@@ -15,7 +15,8 @@
 //! assert_eq!(module.function_named("main"), module.entry);
 //! ```
 //!
-//! The documentation of [`Op`] and [`Terminator`] is the semantics.
+//! The documentation of [`Op`] and [`Terminator`] is the semantics. Short lists within an
+//! instruction are `SmallVec`s, which `collect` and `into` build without naming the type.
 
 mod allocation;
 mod builder;

@@ -245,6 +245,22 @@ pub enum Source {
     Environment,
 }
 
+impl Source {
+    /// For a name that makes a function without a body an input, the part that names its type.
+    ///
+    /// ```
+    /// use tenure_ir::Source;
+    ///
+    /// assert_eq!(Source::input_type("__VERIFIER_nondet_uint"), Some("uint"));
+    /// assert_eq!(Source::input_type("nondet_bool"), Source::input_type("nd_bool"));
+    /// assert_eq!(Source::input_type("sensor"), None);
+    /// ```
+    pub fn input_type(function: &str) -> Option<&str> {
+        let prefixes = ["__VERIFIER_nondet_", "nondet_", "nd_"];
+        prefixes.iter().find_map(|prefix| function.strip_prefix(prefix))
+    }
+}
+
 /// How a report shows a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -370,6 +386,12 @@ macro_rules! visit_operands {
 }
 
 impl Op {
+    /// What is approximated, for an [`Op::ListAssumption`] that announces an approximation.
+    pub fn approximation(&self) -> Option<&str> {
+        let Self::ListAssumption(text) = self else { return None };
+        text.strip_prefix("approximation:").map(str::trim)
+    }
+
     /// Calls `visit` on each operand, in order.
     pub fn for_each_operand(&self, mut visit: impl FnMut(&Operand)) {
         visit_operands!(self, visit, &)

@@ -1,7 +1,5 @@
 //! The ways to leave a block.
 
-use smallvec::{SmallVec, smallvec};
-
 use crate::{BlockId, Operand};
 
 /// How a block ends.
@@ -32,15 +30,14 @@ pub enum Terminator {
 
 impl Terminator {
     /// The blocks that control can go to, in order and with repeats.
-    pub fn successors(&self) -> SmallVec<[BlockId; 2]> {
-        match self {
-            Self::Jump(target) => smallvec![*target],
-            Self::Branch(_, then, otherwise) => smallvec![*then, *otherwise],
-            Self::Switch { cases, default, .. } => {
-                cases.iter().map(|&(_, target)| target).chain([*default]).collect()
-            }
-            Self::Return(_) | Self::Halt | Self::Unreachable => SmallVec::new(),
-        }
+    pub fn successors(&self) -> impl DoubleEndedIterator<Item = BlockId> {
+        let (cases, last) = match *self {
+            Self::Jump(target) => (&[][..], [Some(target), None]),
+            Self::Branch(_, then, otherwise) => (&[][..], [Some(then), Some(otherwise)]),
+            Self::Switch { ref cases, default, .. } => (&cases[..], [Some(default), None]),
+            Self::Return(_) | Self::Halt | Self::Unreachable => (&[][..], [None, None]),
+        };
+        cases.iter().map(|&(_, target)| target).chain(last.into_iter().flatten())
     }
 
     /// The values that it reads.

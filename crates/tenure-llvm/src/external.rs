@@ -13,12 +13,11 @@ use crate::llvm::{self, TypeKind, Value};
 use crate::program::{Program, Signature};
 use crate::{rust, shapes};
 
-const INPUT_PREFIXES: &[&str] = &["__VERIFIER_nondet_", "nondet_", "nd_"];
 /// Without a body these have no meaning at all, so a stub would hide what they do.
 const RESERVED_PREFIXES: &[&str] = &["llvm.", "__tenure_", "__rust_", "__ubsan_", "__CPROVER_"];
 
 pub(crate) fn is_input(name: &str) -> bool {
-    INPUT_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+    Source::input_type(name).is_some()
 }
 
 /// Whether an input function can give its value only through its arguments.
@@ -35,7 +34,7 @@ pub(crate) fn is_error_function(name: &str) -> bool {
 /// How to show the result of an input function. LLVM's integers have no sign, so its name decides.
 pub(crate) fn input_format(function: Value, ty: llvm::Type) -> ValueFormat {
     let name = function.name();
-    let kind = INPUT_PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(&name);
+    let kind = Source::input_type(&name).unwrap_or(&name);
     match ty.kind() {
         TypeKind::Int(8) if kind == "char" => ValueFormat::Char,
         TypeKind::Int(2..)

@@ -255,7 +255,7 @@ fn lend(function: &mut Function, owner: Register, lends: &[bool]) {
     for (block, result) in joins {
         // An unreachable predecessor still needs a value.
         let sources =
-            function.blocks.iter().filter(|(_, b)| b.terminator.successors().contains(&block));
+            function.blocks.iter().filter(|(_, b)| b.terminator.successors().any(|to| to == block));
         let value =
             |from| holders.get(&from).map_or(Operand::Null, |holder| holder.register.into());
         let incoming = sources.map(|(from, _)| (from, value(from))).collect();

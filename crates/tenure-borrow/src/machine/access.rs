@@ -9,8 +9,7 @@ use crate::{Access, AccessKind, Action, Object, Pointer};
 
 impl<'a> Machine<'a> {
     pub(super) fn allocate(&mut self, mut state: ObjectState<'a>, region: Region) -> Step<Pointer> {
-        let size = state.size;
-        if size >> (self.pointer_width() - 1) != 0 {
+        if state.size >> (self.pointer_width() - 1) != 0 {
             return Err(self.discard());
         }
         (state.region, state.made) = (Some(region), Some((self.site, self.shown_site())));
@@ -20,9 +19,6 @@ impl<'a> Machine<'a> {
             (Region::Heap, _) => self.record(Event::Allocate(object)),
             (Region::Static, _) => {}
             _ => return Err(self.unsupported("an unknown region of memory")),
-        }
-        if let Some(observer) = &mut self.observer {
-            observer.allocated(self.site, object, size);
         }
         Ok(Pointer::to(object))
     }
@@ -62,9 +58,6 @@ impl<'a> Machine<'a> {
     pub(super) fn end(&mut self, object: Object) {
         if self.memory[object].ended.is_none() {
             self.memory[object].ended = Some(self.shown_site());
-            if let Some(observer) = &mut self.observer {
-                observer.ended(self.site, object);
-            }
         }
     }
 

@@ -113,7 +113,7 @@ impl<'a> Machine<'a> {
         Self { stop: Some(stop), ..self }
     }
 
-    /// Tells `observer` what happens to memory.
+    /// Tells `observer` of each access to memory.
     #[must_use]
     pub fn observer(self, observer: &'a mut dyn Observer) -> Self {
         Self { observer: Some(observer), ..self }
@@ -159,7 +159,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The number of calls that have not returned, the entry function's included.
-    pub fn depth(&self) -> usize {
+    pub(crate) fn depth(&self) -> usize {
         self.frames.len()
     }
 

@@ -33,18 +33,12 @@ impl<'a> Machine<'a> {
         }
         let Some(object) = object else { return Ok(self.arbitrary(Purpose::InvalidLoad, ty)) };
         self.act(from, Action::Read)?;
-        let value = match self.caches.load(from, ty) {
-            Some(cached) => cached,
-            None => {
-                let runs = self.runs(object, from.offset, ty, plane);
-                let value = self.assemble(&runs, ty)?;
-                self.caches.mirror(from, Some(&value));
-                value
-            }
-        };
-        if let Some(observer) = &mut self.observer {
-            observer.loaded(self.site, from, &value);
+        if let Some(cached) = self.caches.load(from, ty) {
+            return Ok(cached);
         }
+        let runs = self.runs(object, from.offset, ty, plane);
+        let value = self.assemble(&runs, ty)?;
+        self.caches.mirror(from, Some(&value));
         Ok(value)
     }
 
@@ -55,9 +49,6 @@ impl<'a> Machine<'a> {
             self.act(to, Action::Write)?;
             self.caches.mirror(to, Some(&value));
             self.record(Event::Store(to, value.clone()));
-            if let Some(observer) = &mut self.observer {
-                observer.stored(self.site, to, &value);
-            }
         }
         self.memory[object].plane(plane).write(to.offset, Run::new(Filling::Stored(value), length));
         Ok(())

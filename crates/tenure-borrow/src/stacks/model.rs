@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use smallvec::SmallVec;
-
 /// Tells apart the pointers to one object. The interpreter chooses tags and never reuses one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Tag(pub u32);
@@ -63,11 +61,11 @@ pub struct Entry {
     /// Its rights.
     pub kind: PointerKind,
     /// For a unique pointer, the copy that it turns back into.
-    pub origin: Tag,
+    pub(crate) origin: Tag,
 }
 
 impl Entry {
-    /// An entry with a plain origin.
+    /// Describes a pointer.
     pub const fn new(tag: Tag, kind: PointerKind) -> Self {
         Self { tag, kind, origin: Tag::PLAIN }
     }
@@ -113,7 +111,7 @@ pub struct Effect {
     /// The pointer was exclusive and on top, so nothing has written behind its cache.
     pub was_alone: bool,
     /// The pointers that lost their rights.
-    pub ended: SmallVec<[Tag; 2]>,
+    pub ended: Vec<Tag>,
     /// The pointer that takes over after [`Action::Move`], [`Action::Die`] or
     /// [`Action::EndUnique`].
     pub resumed: Option<Tag>,

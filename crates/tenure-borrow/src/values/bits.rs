@@ -57,7 +57,7 @@ impl Bits {
     }
 
     /// As many little-endian bytes as hold the width.
-    pub fn to_bytes(&self) -> Vec<u8> {
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = match &self.digits {
             Digits::Narrow(value) => value.to_le_bytes().to_vec(),
             Digits::Wide(value) => value.to_bytes_le(),

@@ -31,11 +31,11 @@ pub enum Value {
     Pointer(Pointer),
 }
 
-/// An integer, which remembers the addresses that it was computed from.
+/// An integer, which remembers the addresses that it was computed from. [`Value::bits`] reads it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Integer {
     /// The number.
-    pub bits: Bits,
+    pub(crate) bits: Bits,
     pub(crate) origins: Origins,
     pub(crate) input: InputNote,
 }

@@ -56,7 +56,7 @@ impl Inputs for Probe {
 /// Whether a model is about to allow more than the real function does, so that a failure after it
 /// may not be real.
 pub(super) fn is_approximation(op: &Op) -> bool {
-    matches!(op, Op::ListAssumption(text) if text.starts_with("approximation:"))
+    op.approximation().is_some()
 }
 
 impl Replayer<'_> {

@@ -8,9 +8,6 @@ use crate::{BinaryOp, Comparison, Op, Operand, Register, Source, Type, ValueForm
 
 const MAX_NESTING: u32 = 64;
 
-/// A function without a body is an input if its name starts with one of these.
-const INPUT_PREFIXES: [&str; 3] = ["nd_", "nondet_", "__VERIFIER_nondet_"];
-
 type Operator = fn(Operand, Operand) -> Op;
 
 /// The precedence and meaning of an infix operator. Integers count as signed.
@@ -112,7 +109,7 @@ impl Body<'_, '_> {
 
     /// A call such as `nd_char()` or `f(x)`, with the cursor at the name.
     pub(super) fn named_call(&mut self, name: &str, result: Option<Register>) -> Parsed<Op> {
-        let kind = INPUT_PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix));
+        let kind = Source::input_type(name);
         let Some(kind) = kind.filter(|_| !self.parser.symbols.contains_key(name)) else {
             return Ok(Op::Call { callee: self.parser.symbol()?, arguments: self.arguments()? });
         };

@@ -101,7 +101,8 @@ impl Checker<'_> {
         let mut seen = FxHashSet::default();
         for &(from, value) in &phi.incoming {
             let source = self.function.blocks.get(from);
-            let source = source.filter(|source| source.terminator.successors().contains(&block));
+            let source =
+                source.filter(|source| source.terminator.successors().any(|to| to == block));
             let source = source.ok_or_else(|| {
                 format!("the phi of {} names a block that does not lead here", name())
             })?;

@@ -15,7 +15,7 @@ pub struct ValidationError {
     /// The instruction at fault, if it is one. A phi counts as the first of its block.
     pub site: Option<Site>,
     /// The part of the module at fault, in words.
-    pub context: String,
+    context: String,
     /// What is wrong with it.
     pub problem: String,
 }

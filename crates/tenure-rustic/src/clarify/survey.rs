@@ -127,7 +127,7 @@ impl Survey {
                 return false;
             }
             let null = definitions.null_edge(block).filter(|_| trusting);
-            let successors = block.terminator.successors().into_iter();
+            let successors = block.terminator.successors();
             pending.extend(successors.filter(|&s| null != Some((parameter, s)) && seen.insert(s)));
         }
         true

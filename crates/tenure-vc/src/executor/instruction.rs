@@ -85,9 +85,9 @@ impl<'a> Executor<'_, 'a> {
             Op::Assume(condition) => self.assume(condition),
             Op::Assert { condition, check, .. } => self.assert(condition, check),
             Op::ListAssumption(ref text) => {
-                match text.strip_prefix("approximation:") {
+                match instruction.op.approximation() {
                     Some(what) => {
-                        let kind = ObligationKind::Approximation(what.trim().to_owned());
+                        let kind = ObligationKind::Approximation(what.to_owned());
                         self.oblige(kind, Term::TRUE, self.user_site());
                     }
                     None => self.list_assumption(text),

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, bail, ensure};
 use tenure_compile::{COptions, Clang, DataModel};
 use tenure_engine::{Check, Checks, InputKind, Violation};
-use tenure_ir::Origin;
+use tenure_ir::{Origin, Source};
 use tenure_report::{CProgram, Reproducer};
 
 use super::symbols::{self, Symbol};
@@ -17,7 +17,6 @@ use crate::input::{Kind, Program, c};
 use crate::proof::Proof;
 use crate::session::Session;
 
-const INPUT_PREFIXES: [&str; 3] = ["__VERIFIER_nondet_", "nondet_", "nd_"];
 const BUILTIN_PREFIXES: [&str; 4] = ["__tenure_", "__CPROVER_", "__ESBMC_", "sea_"];
 /// Library functions whose models return one input as it is.
 const RANDOM: [&str; 3] = ["rand", "random", "lrand48"];
@@ -158,8 +157,7 @@ fn describe(
             continue;
         }
         description.undefined.insert(name.clone());
-        let is_input = INPUT_PREFIXES.iter().any(|start| name.starts_with(start))
-            && name != "__VERIFIER_nondet_memory"
+        let is_input = Source::input_type(name).is_some() && name != "__VERIFIER_nondet_memory"
             || name.starts_with("__CPROVER_uninterpreted_")
             || RANDOM.contains(&name.as_str());
         if is_input || is_stubbed(name) {

@@ -193,7 +193,7 @@ fn run(module: &Module, checks: Checks, inputs: &mut dyn Inputs) -> (Ending, Opt
     let ending = match machine.run() {
         Outcome::Finished { .. } => Ending::Finished,
         Outcome::AssumptionFailed { .. } => Ending::Discarded,
-        Outcome::Violation { site, violation } => Ending::violated(violation.check, site),
+        Outcome::Violation { site, violation, .. } => Ending::violated(violation.check, site),
         other => panic!("{other:?}"),
     };
     let digest = machine.stored_values(Object::Global(GlobalId::from_index(0))).next();
