@@ -68,7 +68,7 @@ pub enum Purpose<'a> {
 }
 
 /// A run of arbitrary bytes. Offsets count from its own start, wherever it is copied to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum ByteSource {
     /// The first contents of a global without an initializer.

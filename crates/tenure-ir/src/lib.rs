@@ -23,6 +23,7 @@ mod builder;
 mod cfg;
 mod check;
 mod definedness;
+pub mod exchange;
 mod function;
 mod id;
 mod memory_registers;

@@ -1,5 +1,6 @@
 //! A failure that an interpreter has run, described in source terms.
 
+use crate::exchange::Exchange;
 use crate::{Check, Place};
 
 /// A failed check and the execution that leads to it.
@@ -18,6 +19,8 @@ pub struct Violation {
     pub inputs: Vec<Input>,
     /// The steps that lead to the failure, oldest first.
     pub trace: Vec<Step>,
+    /// What a native run must be given to go the same way. Calls are in the order of their starts.
+    pub exchanges: Vec<Exchange>,
 }
 
 /// A remark on a place.
@@ -44,6 +47,9 @@ pub struct Input {
     pub text: String,
     /// The value as little-endian bytes.
     pub bytes: Vec<u8>,
+    /// For a compound value of Rust that has no bytes, an expression at the root of the crate that
+    /// has this value and determines its type.
+    pub expression: Option<String>,
     /// Where it was asked for.
     pub place: Place,
 }
@@ -77,10 +83,18 @@ pub struct Step {
 }
 
 impl Violation {
-    /// A violation with no labels, inputs or trace.
+    /// A violation with nothing but a place and a message.
     pub fn new(check: Check, place: Place, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { check, place, message, labels: Vec::new(), inputs: Vec::new(), trace: Vec::new() }
+        Self {
+            check,
+            place,
+            message,
+            labels: Vec::new(),
+            inputs: Vec::new(),
+            trace: Vec::new(),
+            exchanges: Vec::new(),
+        }
     }
 }
 
@@ -100,6 +114,7 @@ impl Input {
             variable: None,
             text: text.into(),
             bytes: Vec::new(),
+            expression: None,
             place: Place::default(),
         }
     }

@@ -14,6 +14,7 @@ impl<'a> Machine<'a> {
         }
         (state.region, state.made) = (Some(region), Some((self.site, self.shown_site())));
         let object = self.memory.allocate(state);
+        self.record_object(object);
         match (region, self.frames.last_mut()) {
             (Region::Stack, Some(frame)) => frame.stack_objects.push(object),
             (Region::Heap, _) => self.record(Event::Allocate(object)),
@@ -41,6 +42,7 @@ impl<'a> Machine<'a> {
         if let Some(object) = self.admit(Access { site, kind, pointer, length: 0, failure })? {
             self.act(pointer, Action::Free)?;
             self.record(Event::Free(object));
+            self.record_free(pointer);
             self.end(object);
         }
         Ok(())
@@ -49,7 +51,9 @@ impl<'a> Machine<'a> {
     pub(super) fn set_scope(&mut self, pointer: Operand, is_live: bool) {
         let on_stack = |object: &Object| self.memory[*object].region == Some(Region::Stack);
         match self.value(pointer).pointer().and_then(|pointer| pointer.object).filter(on_stack) {
-            Some(object) if is_live => self.memory[object].ended = None,
+            Some(object) if is_live => {
+                (self.memory[object].ended, self.new_variable) = (None, Some(object))
+            }
             Some(object) => self.end(object),
             None => {}
         }
@@ -107,6 +111,7 @@ impl<'a> Machine<'a> {
             observer.access(&access);
         }
         let Some(check) = access.failure else { return Ok(access.pointer.object) };
+        self.record_fault(access.kind, access.pointer, access.length);
         self.fail(check, |this| this.invalid_access(&access, check), Some(access.pointer))?;
         Ok(None)
     }

@@ -72,12 +72,14 @@ impl Machine<'_> {
             return Err(Outcome::LimitReached(Limit::CallDepth).into());
         }
         let user_caller = caller.and_then(|_| self.user_site());
+        let exchange = self.enter_exchange(id, &arguments);
         self.frames.push(Frame {
             registers: vec![None; function.registers.len()],
             caller,
             user_caller,
             user_calls: user_caller.map_or(0, |_| self.user_depth() + 1),
             stack_objects: Vec::new(),
+            exchange,
         });
         for (&parameter, argument) in function.parameters.iter().zip(arguments) {
             self.define(parameter, argument);
@@ -117,7 +119,7 @@ impl Machine<'_> {
         for (result, value) in incoming.collect::<SmallVec<[_; 4]>>() {
             self.define(result, value);
         }
-        (self.site.block, self.site.index) = (target, 0);
+        (self.site.block, self.site.index, self.new_variable) = (target, 0, None);
     }
 
     fn leave(&mut self, values: &[Operand]) -> Step {
@@ -128,6 +130,7 @@ impl Machine<'_> {
             self.end(object);
         }
         let Some(caller) = caller else { return self.halt(values) };
+        self.leave_exchange(&values);
         self.frames.pop();
         let block = &self.module.functions[caller.function].blocks[caller.block];
         for (&result, value) in block.instructions[caller.index as usize].results.iter().zip(values)

@@ -1,13 +1,13 @@
 //! What each instruction does.
 
 use smallvec::{SmallVec, smallvec};
-use tenure_ir::{Cast, Check, Instruction, Op, Operand, Plane, Type};
+use tenure_ir::{Cast, Check, Instruction, Op, Operand, Type};
 
 use super::{Machine, Step};
 use crate::memory::{Filling, ObjectState};
 use crate::report::Event;
 use crate::values::{Origins, float};
-use crate::{AccessKind, Bits, ByteSource, Integer, Pointer, Purpose, Request, Value};
+use crate::{AccessKind, Bits, Integer, Pointer, Purpose, Request, Value};
 
 pub(super) type Results = SmallVec<[Value; 2]>;
 
@@ -78,7 +78,11 @@ impl<'a> Machine<'a> {
             Op::Accessible { pointer, length, write } => {
                 let kind = if write { AccessKind::Write } else { AccessKind::Read };
                 let (pointer, length) = (self.pointer(pointer), self.number(length));
-                self.fault(kind, pointer, length).is_none().into()
+                let is_valid = self.fault(kind, pointer, length).is_none();
+                if !is_valid {
+                    self.record_fault(kind, pointer, length);
+                }
+                is_valid.into()
             }
             Op::Alloc { region, size, align, ref name, shape } => {
                 let mut state = ObjectState::new(self.number(size), align);
@@ -108,13 +112,7 @@ impl<'a> Machine<'a> {
                 let byte = Filling::Repeated(self.number(byte) as u8);
                 self.fill(pointer, byte, length, plane)?;
             }
-            Op::Havoc { pointer, length } => {
-                let bytes = Filling::Arbitrary(ByteSource::Havoc(self.havocs));
-                self.havocs += 1;
-                let start = self.pointer(pointer);
-                self.history.havocs.push((self.shown_site(), start));
-                self.fill(pointer, bytes, length, Plane::Data)?;
-            }
+            Op::Havoc { pointer, length } => self.havoc(pointer, length)?,
             Op::Copy { to, from, length, may_overlap, plane } => {
                 let (to, from, length) =
                     (self.pointer(to), self.pointer(from), self.number(length));

@@ -44,9 +44,10 @@ pub struct Machine<'a> {
     addresses: AddressSpace,
     aliasing: Box<dyn AliasingModel + 'a>,
     caches: Caches,
-    arbitrary_bytes: FxHashMap<(ByteSource, u64), u8>,
+    pub(crate) arbitrary_bytes: FxHashMap<(ByteSource, u64), u8>,
     applications: FxHashMap<(&'a str, Vec<Value>), Bits>,
-    havocs: u32,
+    /// The variable whose scope began last, until a havoc or a jump.
+    new_variable: Option<Object>,
     steps: u64,
     next_poll: u64,
     pub(crate) history: History<'a>,
@@ -64,6 +65,8 @@ pub(crate) struct Frame {
     /// The number of enclosing calls that are in the user's own code.
     user_calls: u32,
     stack_objects: Vec<Object>,
+    /// The exchange that it is a part of, unless it is the program's own.
+    pub(crate) exchange: Option<usize>,
 }
 
 impl<'a> Machine<'a> {
@@ -86,7 +89,7 @@ impl<'a> Machine<'a> {
             caches: Caches::new(Variant::M0),
             arbitrary_bytes: FxHashMap::default(),
             applications: FxHashMap::default(),
-            havocs: 0,
+            new_variable: None,
             steps: 0,
             next_poll: 0,
             history: History::default(),

@@ -5,7 +5,7 @@ use tenure_ir::{Check, Operand, Plane, Type};
 use super::{Machine, Step};
 use crate::AccessKind::{Read, Write};
 use crate::memory::{Filling, Run};
-use crate::report::{Event, bytes};
+use crate::report::{Event, Havoc, bytes};
 use crate::values::Origins;
 use crate::{Action, Bits, ByteSource, Integer, Object, Pointer, Purpose, Value};
 
@@ -39,6 +39,7 @@ impl<'a> Machine<'a> {
         let runs = self.runs(object, from.offset, ty, plane);
         let value = self.assemble(&runs, ty)?;
         self.caches.mirror(from, Some(&value));
+        self.record_load(from, &value);
         Ok(value)
     }
 
@@ -50,8 +51,27 @@ impl<'a> Machine<'a> {
             self.caches.mirror(to, Some(&value));
             self.record(Event::Store(to, value.clone()));
         }
-        self.memory[object].plane(plane).write(to.offset, Run::new(Filling::Stored(value), length));
+        self.write(object, to, Run::new(Filling::Stored(value), length), plane);
         Ok(())
+    }
+
+    fn write(&mut self, object: Object, to: Pointer, run: Run<'a>, plane: Plane) {
+        if plane == Plane::Data {
+            self.record_write(to, &run);
+        }
+        self.memory[object].plane(plane).write(to.offset, run);
+    }
+
+    pub(super) fn havoc(&mut self, pointer: Operand, length: Operand) -> Step {
+        let bytes = Filling::Arbitrary(ByteSource::Havoc(self.history.havocs.len() as u32));
+        let (to, site) = (self.pointer(pointer), self.shown_site());
+        let starts_variable = self.new_variable.take().is_some_and(|new| to.object == Some(new));
+        self.history.havocs.push(Havoc { site, to, starts_variable });
+        if !starts_variable {
+            let run = Run::new(bytes.clone(), self.number(length));
+            self.record_havoc(to, run);
+        }
+        self.fill(pointer, bytes, length, Plane::Data)
     }
 
     pub(super) fn fill(
@@ -98,11 +118,11 @@ impl<'a> Machine<'a> {
             self.act(to, Action::Write)?;
             self.caches.mirror(to, None);
         }
-        let (contents, mut offset) = (self.memory[object].plane(plane), to.offset);
+        let mut next = to;
         for run in runs {
             let length = run.length;
-            contents.write(offset, run);
-            offset += length;
+            self.write(object, next, run, plane);
+            next.offset += length;
         }
         Ok(())
     }

@@ -6,13 +6,14 @@ use tenure_ir::{FunctionId, Input, InputKind, Origin, Site, Source, Step, ValueF
 
 use super::borrows::TagHistory;
 use super::bytes;
+use super::exchanges::RawExchange;
 use super::names::display_bits;
 use crate::values::InputNote;
 use crate::{Bits, ByteSource, Machine, Object, Pointer, Purpose, Value};
 
 /// The most steps that a trace shows. It keeps the latest.
 const MAX_TRACE: usize = 200;
-/// The most reads of first contents that a report lists. Reproducers need all havocked bytes.
+/// The most reads of first contents that a report lists. It lists all havocked bytes.
 const MAX_MEMORY_INPUTS: usize = 256;
 
 #[derive(Debug, Default)]
@@ -23,9 +24,19 @@ pub(crate) struct History<'m> {
     dropped_steps: u64,
     /// The heap objects, oldest first.
     blocks: Vec<Object>,
-    /// The user's line behind each executed havoc, and where it wrote.
-    pub(crate) havocs: Vec<(Site, Pointer)>,
+    pub(crate) havocs: Vec<Havoc>,
+    pub(super) exchanges: Vec<RawExchange<'m>>,
     pub(super) tags: Vec<TagHistory>,
+}
+
+/// One executed havoc.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Havoc {
+    /// The user's line behind it.
+    pub(crate) site: Site,
+    pub(crate) to: Pointer,
+    /// It follows the start of a variable's scope, and stands for the missing initializer.
+    pub(crate) starts_variable: bool,
 }
 
 #[derive(Debug)]
@@ -62,6 +73,29 @@ impl<'m> History<'m> {
         if let Some(index) = note.0 {
             self.inputs[index as usize].is_listed = true;
         }
+    }
+
+    pub(super) fn input_count(&self) -> usize {
+        self.inputs.len()
+    }
+
+    /// How many inputs are listed before each input, and then in all.
+    pub(super) fn listed_positions(&self) -> Vec<usize> {
+        let counts = self.inputs.iter().scan(0, |count, input| {
+            *count += usize::from(input.is_listed);
+            Some(*count)
+        });
+        [0].into_iter().chain(counts).collect()
+    }
+
+    /// The variables in registers that were used before they were assigned.
+    pub(super) fn unassigned(&self) -> impl Iterator<Item = (Site, &'m str, &Bits)> {
+        self.inputs.iter().filter_map(|input| match (input.kind, input.source) {
+            (InputKind::Uninitialized, Name::Text(name)) if input.is_listed => {
+                Some((input.site, name, &input.bits))
+            }
+            _ => None,
+        })
     }
 
     /// Counts the heap objects from 1.
@@ -152,6 +186,13 @@ impl<'a> Machine<'a> {
                 (Bits::new(self.pointer_width(), pointer.offset.into()), ValueFormat::Pointer)
             }
         };
+        if let Some(exchange) = self.exchange() {
+            match kind {
+                InputKind::Uninitialized => {}
+                InputKind::Allocation => exchange.is_refused |= bits.low() != 0,
+                _ => exchange.is_arbitrary = true,
+            }
+        }
         let (source, site) = (Name::Text(source), self.shown_site());
         let is_listed = kind != InputKind::Uninitialized;
         let inputs = &mut self.history.inputs;
@@ -164,12 +205,16 @@ impl<'a> Machine<'a> {
         let part = |object, offset| Name::Part { object, offset, length: read.len() as u64 };
         let (mut site, mut variable) = (self.shown_site(), None);
         let (kind, source) = match source {
-            ByteSource::Havoc(number) => {
-                let (written_at, start) = self.history.havocs[number as usize];
-                site = written_at;
-                variable = start.object.map(|object| part(object, start.offset + offset));
-                (InputKind::Environment, Name::Havoc { number, offset })
-            }
+            ByteSource::Havoc(number) => match self.history.havocs[number as usize] {
+                Havoc {
+                    to: Pointer { object: Some(object), .. }, starts_variable: true, ..
+                } => (InputKind::Uninitialized, part(object, offset)),
+                Havoc { site: written_at, to, .. } => {
+                    site = written_at;
+                    variable = to.object.map(|object| part(object, to.offset + offset));
+                    (InputKind::Environment, Name::Havoc { number, offset })
+                }
+            },
             _ if self.history.memory_inputs == MAX_MEMORY_INPUTS => return,
             ByteSource::Global(global) => {
                 (InputKind::Environment, part(Object::Global(global), offset))

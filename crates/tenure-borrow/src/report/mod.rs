@@ -1,14 +1,16 @@
 //! Turns the end of an execution into a report. Nothing here affects what a program does.
 
 mod borrows;
+mod exchanges;
 mod history;
 mod names;
+mod script;
 mod steps;
 
 use tenure_ir::{Check, Label, Place, Region, Violation};
 
 use crate::{Access, AccessKind, Machine, Object, Outcome};
-pub(crate) use history::{Event, History};
+pub(crate) use history::{Event, Havoc, History};
 
 /// "1 byte", "2 bytes" and so on.
 pub(crate) fn bytes(count: u64) -> String {
@@ -46,6 +48,7 @@ impl Machine<'_> {
         violation.labels = labels.into_iter().filter(|label| label.place.line != 0).collect();
         violation.inputs = self.reported_inputs();
         violation.trace = self.reported_trace();
+        violation.exchanges = self.reported_exchanges();
         violation.into()
     }
 
