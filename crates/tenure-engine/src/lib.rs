@@ -26,7 +26,7 @@ mod standings;
 pub use budget::Budget;
 pub use outcome::{Outcome, Reason, Stat, Unknown, Verdict, Warning};
 pub use portfolio::Portfolio;
-pub use tenure_ir::{Check, Checks, Input, InputKind, Label, Place, Step, Violation};
+pub use tenure_ir::{Check, Checks, Input, InputKind, Label, Place, Step, Violation, exchange};
 
 /// A way to decide one program, which the engine holds together with its options.
 pub trait Engine: Send + Sync {
