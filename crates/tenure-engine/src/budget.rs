@@ -26,7 +26,7 @@ impl Budget {
     }
 
     /// A budget with the same deadline, and its own cancellation and interim outcome.
-    pub fn fork(&self) -> Self {
+    pub(crate) fn fork(&self) -> Self {
         Self { deadline: self.deadline, ..Self::unlimited() }
     }
 

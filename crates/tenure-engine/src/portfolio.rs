@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::standings::Standings;
-use crate::{Budget, Checks, Engine, Outcome, Reason, Unknown};
+use crate::{Budget, Checks, Engine, Outcome, Reason, Unknown, Verdict};
 
 /// How often a wait is broken to look at the budget.
 const POLL: Duration = Duration::from_millis(10);
@@ -80,8 +80,14 @@ impl Portfolio {
         let run = move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| engine.verify(&budget)));
             let crash = |_| failure(&*engine, Reason::Internal, "the engine crashed".into());
+            let mut outcome = outcome.unwrap_or_else(crash);
+            // A violation stands, whatever stopped the search for more.
+            if outcome.verdict == Verdict::Unknown {
+                let found = budget.interim().filter(|found| found.verdict == Verdict::Violated);
+                outcome = found.unwrap_or(outcome);
+            }
             // Nobody listens once the race is decided.
-            _ = sender.send((index, outcome.unwrap_or_else(crash)));
+            _ = sender.send((index, outcome));
         };
         let engine = &*self.engines[index];
         let thread = thread::Builder::new().name(engine.name().into()).stack_size(STACK_BYTES);
@@ -141,9 +147,8 @@ impl Engine for Portfolio {
                 }
                 standings.finish(index, outcome);
                 ended += 1;
-            } else {
-                standings.update(running.iter().map(Budget::interim));
             }
+            standings.update(running.iter().map(Budget::interim));
             budget.set_interim(standings.outcome());
         }
         running.iter().for_each(Budget::cancel);

@@ -33,8 +33,14 @@ impl<'a> Standings<'a> {
         }
     }
 
-    /// An engine that has found one violation and looks for more is left to finish.
+    /// An engine that has found one violation and looks for more is left to finish, and so is the
+    /// first if it has its proof and looks for what to warn of.
     pub(crate) fn is_decided(&self) -> bool {
+        let first = &self.entrants[0];
+        let has_proof = first.outcome.as_ref().is_some_and(|o| o.verdict == Verdict::Verified);
+        if has_proof && !first.has_finished {
+            return false;
+        }
         let finished = self.entrants.iter().filter(|entrant| entrant.has_finished);
         let mut finished = finished.filter_map(|entrant| entrant.outcome.as_ref());
         finished.any(|outcome| outcome.verdict != Verdict::Unknown) || self.shares().is_complete()

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use tenure_engine::{
     Budget, Check, Checks, Engine, Outcome, Place, Portfolio, Reason, Unknown, Verdict, Violation,
+    Warning,
 };
 
 struct Scripted<F>(F);
@@ -153,6 +154,36 @@ fn a_crash_is_reported_and_stops_nobody_else() {
     assert_eq!(reason(&outcome), Some(Reason::Internal));
     let race = portfolio(crash()).with(script(|_| Outcome::verified("second")));
     assert_eq!(race.verify(&Budget::unlimited()).verdict, Verdict::Verified);
+}
+
+#[test]
+fn a_violation_outlives_the_crash_of_its_engine() {
+    let finder = script(|budget| {
+        budget.set_interim(refutation(Check::DoubleFree));
+        panic!("on purpose")
+    });
+    let race = portfolio(finder).with(script(|_| Outcome::verified("second")));
+    let outcome = race.with_head_start(Duration::from_secs(3600)).verify(&Budget::unlimited());
+    assert_eq!(outcome.verdict, Verdict::Violated);
+}
+
+#[test]
+fn the_first_engine_may_add_warnings_to_its_proof() {
+    let (proved, wait) = channel();
+    let wait = Mutex::new(wait);
+    let first = script(move |budget| {
+        let mut outcome = Outcome::verified("first");
+        budget.set_interim(outcome.clone());
+        proved.send(()).unwrap();
+        thread::sleep(Duration::from_millis(50));
+        outcome.warnings.push(Warning::new("it holds for nothing", None));
+        outcome
+    });
+    let second = script(move |_| {
+        wait.lock().unwrap().recv().unwrap();
+        Outcome::verified("second")
+    });
+    assert_eq!(portfolio(first).with(second).verify(&Budget::unlimited()).warnings.len(), 1);
 }
 
 #[test]
