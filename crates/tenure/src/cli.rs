@@ -4,6 +4,7 @@ use clap::Parser;
 
 use crate::commands::{completions, emit, import, infer, run, simplify, verify};
 use crate::exit::Exit;
+use crate::{settings, terminal};
 
 /// A verifier for C and Rust
 #[derive(Parser)]
@@ -13,8 +14,10 @@ pub(crate) enum Command {
     #[command(after_help = AFTER_HELP)]
     Verify(verify::Args),
     /// Run a program on the borrow-stack machine
+    #[command(mut_args = settings::hide_search)]
     Run(run::Args),
     /// Show who owns each pointer of a C program or library, and which uses may dangle
+    #[command(mut_args = settings::hide_search)]
     Infer(infer::Args),
     /// Rewrite an SMT-LIB script into an equivalent, simpler one
     Simplify(simplify::Args),
@@ -38,7 +41,7 @@ pub(crate) fn parse() -> Command {
             error.exit();
         }
         // The message quotes what was typed, which may be any file's name.
-        eprint!("{}", tenure_report::printable_lines(&error.to_string()));
+        terminal::log(&error.to_string());
         Exit::BadInput.now()
     })
 }

@@ -2,9 +2,10 @@
 
 use std::io::Write;
 
+use serde::{Deserialize, Serialize};
 use tenure_engine::Verdict;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Exit {
     Success = 0,
     Violated = 1,

@@ -28,7 +28,8 @@ fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The text of a file in UTF-8, UTF-16 or Latin-1, without its byte-order mark.
+/// The text of a file in UTF-8, UTF-16 or Latin-1, without its byte-order mark and with line
+/// feeds for line ends.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     Ok(decode(&read_bytes(path)?))
 }
@@ -38,10 +39,10 @@ pub(crate) fn read_standard_input() -> Result<String> {
     Ok(decode(&bytes))
 }
 
-/// Where lines end in a carriage return alone, a comment would otherwise take the rest of the file.
+/// A comment would otherwise run on past a carriage return, and take code that an editor shows.
 fn decode(bytes: &[u8]) -> String {
     let text = tenure_compile::decode(bytes);
-    if text.trim_end().contains('\n') { text.into_owned() } else { text.replace('\r', "\n") }
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
 
 /// The extension in lower case, or nothing.

@@ -24,7 +24,7 @@ pub(crate) fn catch<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Strin
         let place = info.location().map_or(String::new(), |place| format!(" ({place})"));
         let message = format!("{}{place}", info.payload_as_str().unwrap_or("no description"));
         if env::var_os("TENURE_BACKTRACE").is_some() {
-            eprintln!("{message}\n{}", std::backtrace::Backtrace::force_capture());
+            terminal::log(&format!("{message}\n{}", std::backtrace::Backtrace::force_capture()));
         }
         *LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner) = message;
     }));

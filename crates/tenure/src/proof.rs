@@ -1,16 +1,19 @@
 //! One verification job, with every option decided.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use tenure_engine::Checks;
+use tenure_import::Property;
 
-use crate::project::Property;
+use crate::files;
 use crate::settings::{
     CheckName, DataModel, EngineName, Integers, MemoryModel, Ownership, Settings, Technique,
 };
+use crate::supervise::{Failure, Job};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -43,13 +46,17 @@ pub(crate) struct Proof {
     /// A command, or `None` for the Z3 that is linked in.
     pub(crate) solver: Option<String>,
     pub(crate) timeout: Duration,
-    pub(crate) memory_limit_mib: Option<u32>,
+    pub(crate) has_default_timeout: bool,
+    pub(crate) memory_limit_mib: Option<NonZeroU32>,
+    /// Why the proofs that a Rust source marks could not be listed. This one stands for them all.
+    pub(crate) unlisted: Option<Failure>,
 }
 
 impl Proof {
     /// Later layers add to the lists of earlier ones and override their other values.
     pub(crate) fn from_layers<'a>(layers: impl IntoIterator<Item = &'a Settings>) -> Result<Self> {
-        let mut proof = Self { timeout: DEFAULT_TIMEOUT, ..Self::default() };
+        let mut proof =
+            Self { timeout: DEFAULT_TIMEOUT, has_default_timeout: true, ..Self::default() };
         for layer in layers {
             proof.apply(layer.clone())?;
         }
@@ -57,7 +64,24 @@ impl Proof {
             let file = proof.sources.first().map(|path| path.display().to_string());
             proof.name = proof.entry.clone().or(file).unwrap_or("main".to_owned());
         }
+        if let Some(property) = &proof.property {
+            proof.entry.get_or_insert(property.entry().to_owned());
+        }
         Ok(proof)
+    }
+
+    pub(crate) fn job(&self) -> Job {
+        let Self { name, timeout, memory_limit_mib, .. } = self;
+        Job {
+            name: name.clone(),
+            timeout: *timeout,
+            memory_limit_mib: *memory_limit_mib,
+            prints: false,
+        }
+    }
+
+    pub(crate) fn is_for_horn_alone(&self) -> bool {
+        self.engine == EngineName::Horn || self.integers == Integers::Unbounded
     }
 
     pub(crate) fn entry_name(&self) -> &str {
@@ -72,18 +96,18 @@ impl Proof {
         }
         layer.take_sources_from_flags();
         if let Some(path) = &layer.property {
-            let property = Property::read(path)?;
+            let property = read_property(path)?;
             self.checks = property.checks();
-            self.entry = Some(property.entry().to_owned());
             self.malloc_never_fails = true;
             self.property = Some(property);
         }
         self.checks = switch_checks(self.checks, &layer.check, &layer.no_check)?;
         for (name, _) in &layer.loops {
-            let is_loop = name.rsplit_once('.').is_some_and(|(_, n)| n.parse::<u32>().is_ok());
+            let is_loop =
+                name.rsplit_once(['.', ':']).is_some_and(|(_, n)| n.parse::<u32>().is_ok());
             ensure!(
                 is_loop,
-                "`{name}` names no loop: the first loop of that function is `{name}.0`"
+                "`{name}` names no loop: write `{name}.0` for a function's first, or FILE:LINE"
             );
         }
         for source in layer.sources {
@@ -112,10 +136,16 @@ impl Proof {
         set(&mut self.memory_model, layer.memory_model);
         set(&mut self.ownership, layer.ownership);
         set(&mut self.solver, layer.solver.map(|name| (name != "z3").then_some(name)));
+        self.has_default_timeout &= layer.timeout.is_none();
         set(&mut self.timeout, layer.timeout.map(|seconds| seconds.0));
-        set(&mut self.memory_limit_mib, layer.memory_limit.map(|mib| Some(mib.get())));
+        set(&mut self.memory_limit_mib, layer.memory_limit.map(Some));
         Ok(())
     }
+}
+
+fn read_property(path: &Path) -> Result<Property> {
+    Property::parse(&files::read_text(path)?)
+        .with_context(|| format!("{} is no SV-COMP property", path.display()))
 }
 
 /// A check that is named outranks `all`, so `--no-check all --check assertion` leaves one.

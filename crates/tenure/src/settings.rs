@@ -2,6 +2,7 @@
 //! option, and stored files depend on both.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
@@ -15,6 +16,7 @@ use crate::spelling;
 const PROGRAM: &str = "The program";
 const CHECKS: &str = "What to prove";
 const SEARCH: &str = "How to prove it";
+const LIMITS: &str = "Limits";
 
 #[derive(Clone, Debug, Default, clap::Args, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -43,7 +45,7 @@ pub(crate) struct Settings {
     /// Where execution starts; scalar parameters are inputs [default: main]
     #[arg(long, value_name = "NAME", help_heading = PROGRAM)]
     pub(crate) entry: Option<String>,
-    /// A C file whose definitions replace those of the same name
+    /// A C or LLVM file whose definitions replace those of the same name
     #[arg(long, value_name = "FILE", help_heading = PROGRAM)]
     pub(crate) stubs: Vec<PathBuf>,
     /// Call function NEW wherever OLD is called
@@ -84,8 +86,8 @@ pub(crate) struct Settings {
     /// The most iterations of a loop, and the deepest recursion [default: deepen until decided]
     #[arg(long, value_name = "N", help_heading = SEARCH)]
     pub(crate) unwind: Option<u32>,
-    /// The most iterations of one loop; loops are counted from 0 in each function
-    #[arg(long, value_name = "FUNCTION.LOOP=N", value_parser = pair::<u32>, help_heading = SEARCH)]
+    /// The most iterations of one loop, named FILE:LINE or FUNCTION.N with N from 0
+    #[arg(long, value_name = "LOOP=N", value_parser = pair::<u32>, help_heading = SEARCH)]
     #[serde(deserialize_with = "table")]
     pub(crate) loops: Vec<(String, u32)>,
     /// How memory is encoded [default: seam]
@@ -101,11 +103,17 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "COMMAND", help_heading = SEARCH)]
     pub(crate) solver: Option<String>,
     /// The time for each proof [default: 60]
-    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, help_heading = SEARCH)]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, help_heading = LIMITS)]
     pub(crate) timeout: Option<Seconds>,
     /// The memory for each proof [default: half of the machine's]
-    #[arg(long, value_name = "MIB", help_heading = SEARCH)]
-    pub(crate) memory_limit: Option<std::num::NonZeroU32>,
+    #[arg(long, value_name = "MIB", help_heading = LIMITS)]
+    pub(crate) memory_limit: Option<NonZeroU32>,
+}
+
+/// For the help of a command that runs no engine.
+pub(crate) fn hide_search(arg: clap::Arg) -> clap::Arg {
+    let is_idle = arg.get_help_heading() == Some(SEARCH) || arg.get_id() == "integers";
+    arg.hide(is_idle)
 }
 
 impl Settings {
@@ -255,7 +263,10 @@ impl clap::builder::TypedValueParser for CheckParser {
 }
 
 fn pair<T: FromStr<Err: ToString>>(text: &str) -> Result<(String, T), String> {
-    let (key, value) = text.split_once('=').ok_or("expected a name, `=` and a value")?;
+    let (key, value) = text
+        .split_once('=')
+        .filter(|(key, _)| !key.is_empty())
+        .ok_or("expected a name, `=` and a value")?;
     Ok((key.to_owned(), value.parse().map_err(|error: T::Err| error.to_string())?))
 }
 

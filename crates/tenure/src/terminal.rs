@@ -4,31 +4,63 @@ use std::env;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use anyhow::{Context, Result};
-use tenure_report::printable_lines;
+use tenure_report::{printable, printable_lines};
 
 /// Writes a result. A reader that has seen enough, such as `head`, is no error.
 pub(crate) fn print(text: &str) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match write(text) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         result => result.context("cannot write to standard output"),
     }
 }
 
+pub(crate) fn write(text: &str) -> io::Result<()> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())
+}
+
 pub(crate) fn error(message: &str) {
-    log("error", "1;91", message);
+    log_as("error", "1;91", message);
 }
 
 pub(crate) fn warning(message: &str) {
-    log("warning", "1;33", message);
+    log_as("warning", "1;33", message);
 }
 
-fn log(label: &str, colour: &str, message: &str) {
-    let label = match has_colour(&io::stderr()) {
-        true => format!("\x1b[{colour}m{label}\x1b[0m"),
-        false => label.to_owned(),
+fn log_as(label: &str, colour: &str, message: &str) {
+    let _ = match has_colour(&io::stderr()) {
+        true => write!(io::stderr(), "\x1b[{colour}m{label}\x1b[0m: "),
+        false => write!(io::stderr(), "{label}: "),
     };
-    let _ = writeln!(io::stderr(), "{label}: {}", printable_lines(message.trim_end()));
+    log(message);
+}
+
+pub(crate) fn log(message: &str) {
+    let _ = writeln!(io::stderr(), "{}", printable_lines(message.trim_end()));
+}
+
+/// JSON or TOML, with the control characters that its strings may hold written as escapes.
+pub(crate) fn escape_in_strings(text: &str) -> String {
+    spell_controls(text, |code| format!("\\u{code:04x}"))
+}
+
+/// SMT-LIB has no escapes in symbols, so a name with a control character gets a new spelling.
+pub(crate) fn escape_in_script(text: &str) -> String {
+    let mut marker = "%".to_owned();
+    while text.contains(&marker) {
+        marker = marker.repeat(2);
+    }
+    spell_controls(text, |code| format!("<{marker}{code:x}>"))
+}
+
+fn spell_controls(text: &str, spell: impl Fn(u32) -> String) -> String {
+    let mut out = String::with_capacity(text.len());
+    for character in text.chars() {
+        let is_plain = matches!(character, ' '..='~' | '\n' | '\t')
+            || printable(character.encode_utf8(&mut [0; 4])).starts_with(character);
+        if is_plain { out.push(character) } else { out += &spell(character.into()) }
+    }
+    out
 }
 
 /// An error and its causes, less those that the message already quotes.

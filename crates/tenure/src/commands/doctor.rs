@@ -1,5 +1,6 @@
 //! `tenure doctor`
 
+use std::ffi::{OsStr, OsString};
 use std::process::{Command, Stdio};
 
 use anyhow::Result;
@@ -36,13 +37,18 @@ pub(crate) fn run() -> Result<Exit> {
         ),
         Finding::new(
             "rustc",
-            first_line("rustc", "--version"),
+            first_line(tool("RUSTC", "rustc"), "--version"),
             "Rust needs it: install a stable toolchain with rustup",
         ),
         Finding::new(
             "cargo",
-            first_line("cargo", "--version"),
+            first_line(tool("CARGO", "cargo"), "--version"),
             "Cargo projects need it: install a stable toolchain with rustup",
+        ),
+        Finding::new(
+            "make",
+            first_line("make", "--version"),
+            "`tenure import cbmc` needs it: apt install make",
         ),
         Finding::new(
             "cvc5",
@@ -118,7 +124,11 @@ fn sanitizers(clang: &Clang) -> Option<String> {
     std::path::Path::new(&path).is_absolute().then_some(path)
 }
 
-fn first_line(program: impl AsRef<std::ffi::OsStr>, arg: &str) -> Option<String> {
+fn tool(variable: &str, default: &str) -> OsString {
+    std::env::var_os(variable).filter(|name| !name.is_empty()).unwrap_or(default.into())
+}
+
+fn first_line(program: impl AsRef<OsStr>, arg: &str) -> Option<String> {
     Some(output(Command::new(program).arg(arg))?.lines().next()?.to_owned())
 }
 

@@ -1,16 +1,20 @@
 //! `tenure emit`
 
 use anyhow::Result;
+use tenure_report::printable_lines;
 
+use super::single;
+use crate::engines::{horn, smt};
 use crate::exit::Exit;
 use crate::input::{self, Scope};
 use crate::proof::Proof;
-use crate::session::Session;
+use crate::relevance::Usage;
 use crate::settings::Settings;
-use crate::terminal;
+use crate::terminal::escape_in_script;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// What to print
     form: Form,
     #[command(flatten)]
     settings: Settings,
@@ -28,19 +32,18 @@ enum Form {
 
 pub(crate) fn run(args: Args) -> Result<Exit> {
     let proof = Proof::from_layers([&args.settings])?;
-    let session = Session::new(proof.timeout, None);
-    if let Form::Chc = args.form {
-        terminal::print(&crate::engines::horn::clauses(&proof, &session)?)?;
-        return Ok(Exit::Success);
-    }
-    let program = input::load(&proof, Scope::FromEntry, &session)?;
-    for warning in &program.warnings {
-        terminal::warning(&warning.message);
-    }
-    let text = match args.form {
-        Form::Ir => program.module()?.to_string(),
-        _ => crate::engines::smt::script(program.module()?, &proof)?,
+    let usage = match args.form {
+        Form::Ir => Usage::EmitIr,
+        Form::Smt => Usage::EmitSmt,
+        Form::Chc => Usage::EmitChc,
     };
-    terminal::print(&text)?;
-    Ok(Exit::Success)
+    single::run(&proof, proof.job(), usage, |session| {
+        let load = || input::load(&proof, Scope::FromEntry, session);
+        let text = match args.form {
+            Form::Ir => printable_lines(&load()?.module()?.to_string()),
+            Form::Smt => escape_in_script(&smt::script(load()?.module()?, &proof, session)?),
+            Form::Chc => escape_in_script(&horn::clauses(&proof, session)?),
+        };
+        Ok((text, Exit::Success))
+    })
 }

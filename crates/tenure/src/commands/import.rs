@@ -1,11 +1,16 @@
 //! `tenure import`
 
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use tenure_import::StarterKit;
 
 use crate::exit::Exit;
-use crate::{import, terminal};
+use crate::session::Phase;
+use crate::settings::Seconds;
+use crate::supervise::{self, Job};
+use crate::terminal;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Args {
@@ -19,12 +24,24 @@ pub(crate) enum Args {
         /// Write paths relative to the folder that will hold tenure.toml [default: absolute paths]
         #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
         relative_to: Option<PathBuf>,
+        /// The time for all Makefiles together
+        #[arg(long, value_name = "SECONDS", default_value = "600", allow_negative_numbers = true)]
+        timeout: Seconds,
+        /// The memory for make [default: half of the machine's]
+        #[arg(long, value_name = "MIB")]
+        memory_limit: Option<NonZeroU32>,
     },
 }
 
-pub(crate) fn run(Args::Cbmc { folder, relative_to }: Args) -> Result<Exit> {
-    let imported = import::cbmc(&folder, relative_to.as_deref())?;
-    imported.warnings.iter().for_each(|warning| terminal::warning(warning));
-    terminal::print(&imported.manifest)?;
-    Ok(if imported.is_complete { Exit::Success } else { Exit::BadInput })
+pub(crate) fn run(Args::Cbmc { folder, relative_to, timeout, memory_limit }: Args) -> Result<Exit> {
+    let name = folder.display().to_string();
+    let job = Job { name, timeout: timeout.0, memory_limit_mib: memory_limit, prints: false };
+    let (manifest, failures, warnings) = supervise::one(job, |session| {
+        session.enter(Phase::Import);
+        let kit = StarterKit::import(&folder, relative_to.as_deref())?;
+        Ok((kit.manifest, kit.failures, kit.warnings))
+    })?;
+    failures.iter().chain(&warnings).for_each(|warning| terminal::warning(warning));
+    terminal::print(&terminal::escape_in_strings(&manifest))?;
+    Ok(if failures.is_empty() { Exit::Success } else { Exit::BadInput })
 }

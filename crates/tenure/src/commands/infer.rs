@@ -5,15 +5,19 @@ use serde_json::{Value, json};
 use tenure_ir::Place;
 use tenure_rustic::{Counts, Item, Options, Report, Why};
 
+use super::single;
 use crate::exit::Exit;
 use crate::input::{self, Scope};
 use crate::proof::Proof;
-use crate::session::Session;
+use crate::relevance::Usage;
+use crate::session::{Phase, Session};
 use crate::settings::Settings;
+use crate::supervise::Failure;
 use crate::terminal;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// How the typing is printed
     #[arg(long, value_name = "FORMAT", default_value = "text")]
     format: Format,
     #[command(flatten)]
@@ -28,32 +32,30 @@ enum Format {
 
 pub(crate) fn run(args: Args) -> Result<Exit> {
     let proof = Proof::from_layers([&args.settings])?;
-    let session = Session::new(proof.timeout, None);
-    let program = input::load(&proof, Scope::Library, &session)?;
-    for warning in &program.warnings {
-        terminal::warning(&warning.message);
-    }
-    let mut module = program.module()?.clone();
-    let entry = args.settings.entry.as_deref();
-    let defined = module.function_named(entry.unwrap_or("main"));
-    module.entry = defined.filter(|&id| !module.functions[id].is_declaration());
-    if let (Some(name), None) = (entry, module.entry) {
-        anyhow::bail!("the entry point `{name}` is not defined");
-    }
+    single::run(&proof, proof.job(), Usage::Infer, |session| {
+        let report = infer(&proof, args.settings.entry.as_deref(), session)?;
+        let text = match args.format {
+            Format::Text => tenure_report::printable_lines(&report.to_string()),
+            Format::Json => terminal::escape_in_strings(&format!("{:#}\n", to_json(&report))),
+        };
+        Ok((text, Exit::Success))
+    })
+}
+
+fn infer(proof: &Proof, entry: Option<&str>, session: &Session) -> Result<Report> {
+    let mut module = input::load(proof, Scope::Library, session)?.module()?.clone();
+    module.entry = match entry {
+        Some(name) => Some(input::entry_point(&module, name)?),
+        None => input::entry_point(&module, "main").ok(),
+    };
+    session.enter(Phase::Infer);
     let mut options = Options::trusting();
     options.deadline = session.budget.deadline();
-    let report = match tenure_rustic::infer(&module, &options) {
-        Ok(typing) => typing.report(),
-        Err(error) => {
-            terminal::error(&error.to_string());
-            return Ok(Exit::Unknown);
-        }
-    };
-    terminal::print(&match args.format {
-        Format::Text => tenure_report::printable_lines(&report.to_string()).to_string(),
-        Format::Json => format!("{:#}\n", to_json(&report)),
-    })?;
-    Ok(Exit::Success)
+    match tenure_rustic::infer(&module, &options) {
+        Ok(typing) => Ok(typing.report()),
+        Err(error) if session.budget.is_spent() => Err(error.into()),
+        Err(error) => Err(Failure::Crash(error.to_string()).into()),
+    }
 }
 
 fn to_json(report: &Report) -> Value {

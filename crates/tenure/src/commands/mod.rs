@@ -7,4 +7,5 @@ pub(crate) mod import;
 pub(crate) mod infer;
 pub(crate) mod run;
 pub(crate) mod simplify;
+mod single;
 pub(crate) mod verify;

@@ -1,18 +1,22 @@
 //! `tenure run`
 
 use std::io::stdout;
+use std::num::NonZeroU32;
 
 use anyhow::Result;
 use tenure_borrow::{Bits, Inputs, Limit, Machine, Outcome, Purpose, Request, Variant};
 use tenure_ir::{Source, ValueFormat};
 use tenure_report::{Report, TextOptions, printable_lines};
 
+use super::single;
 use super::verify::source_text;
 use crate::exit::Exit;
 use crate::input::{self, Scope};
 use crate::proof::Proof;
-use crate::session::Session;
+use crate::relevance::Usage;
+use crate::session::{Phase, Session};
 use crate::settings::Settings;
+use crate::supervise::{Failure, Job};
 use crate::terminal;
 
 const EXECUTION: &str = "Execution";
@@ -27,7 +31,7 @@ pub(crate) struct Args {
     input: Vec<Number>,
     /// Make the N-th allocation fail, counted from 1
     #[arg(long, value_name = "N", help_heading = EXECUTION)]
-    fail_allocation: Vec<u32>,
+    fail_allocation: Vec<NonZeroU32>,
     /// Show the registers, memory and borrow stacks that each step changes
     #[arg(long, help_heading = EXECUTION)]
     steps: bool,
@@ -65,19 +69,19 @@ fn number(text: &str) -> Result<Number, &'static str> {
 }
 
 /// The choices that the command line makes.
-struct Given {
-    values: std::vec::IntoIter<Number>,
-    failing: Vec<u32>,
+struct Given<'a> {
+    values: std::slice::Iter<'a, Number>,
+    failing: &'a [NonZeroU32],
     allocations: u32,
     /// The first value that did not suit its input.
     misfit: Option<String>,
 }
 
-impl Given {
+impl Given<'_> {
     fn next(&mut self, width: u32, is_float: bool) -> u128 {
         let fits =
             |value: i128| value.checked_shr(width - 1).is_none_or(|rest| matches!(rest, -1..=1));
-        let float = match self.values.next() {
+        let float = match self.values.next().copied() {
             None => return 0,
             Some(Number::Integer(value)) if is_float => value as f64,
             Some(Number::Integer(value)) if fits(value) => return value.cast_unsigned(),
@@ -98,7 +102,7 @@ impl Given {
     }
 }
 
-impl Inputs for Given {
+impl Inputs for Given<'_> {
     fn value(&mut self, request: &Request<'_>) -> Bits {
         let bits = match request.purpose {
             Purpose::Parameter(_) => self.next(request.width, false),
@@ -107,7 +111,7 @@ impl Inputs for Given {
             }
             Purpose::Nondet { source: Source::AllocationFailure, .. } => {
                 self.allocations += 1;
-                self.failing.contains(&self.allocations).into()
+                self.failing.iter().any(|number| number.get() == self.allocations).into()
             }
             _ => 0,
         };
@@ -117,38 +121,45 @@ impl Inputs for Given {
 
 pub(crate) fn run(args: Args) -> Result<Exit> {
     let proof = Proof::from_layers([&args.settings])?;
-    let session = Session::new(proof.timeout, None);
-    let program = input::load(&proof, Scope::FromEntry, &session)?;
-    for warning in &program.warnings {
-        terminal::warning(&warning.message);
-    }
+    let job = Job { prints: args.steps, ..proof.job() };
+    single::run(&proof, job, Usage::Run, |session| execute(&args, &proof, session))
+}
+
+fn execute(args: &Args, proof: &Proof, session: &Session) -> Result<(String, Exit)> {
+    let program = input::load(proof, Scope::FromEntry, session)?;
+    session.enter(Phase::Run);
     let variant = match args.machine {
         MachineName::M0 => Variant::M0,
         MachineName::M1 => Variant::M1,
         MachineName::M2 => Variant::M2,
         MachineName::M3 => Variant::M3,
     };
-    let values = args.input.into_iter();
-    let mut given = Given { values, failing: args.fail_allocation, allocations: 0, misfit: None };
+    let (values, failing) = (args.input.iter(), &args.fail_allocation);
+    let mut given = Given { values, failing, allocations: 0, misfit: None };
     let is_late = || session.budget.is_spent();
     let mut machine = Machine::new(program.module()?, &mut given)
         .checks(proof.checks)
         .variant(variant)
         .stop_when(&is_late);
-    let outcome = match args.steps {
-        true => machine.run_showing(|lines| drop(terminal::print(&printable_lines(lines)))),
-        false => machine.run(),
+    // Once nobody reads the steps, there is no reason to go on.
+    let show = |lines: &str| {
+        if terminal::write(&printable_lines(lines)).is_err() {
+            session.budget.cancel();
+        }
     };
-    let (text, exit) = describe(outcome, &machine, &session);
+    let outcome = if args.steps { machine.run_showing(show) } else { machine.run() };
+    let ending = describe(outcome, &machine, session);
     drop(machine);
     if let Some(misfit) = given.misfit {
-        anyhow::bail!(misfit);
+        return Err(Failure::BadInput(misfit).into());
     }
     if given.values.len() > 0 {
-        terminal::warning(&format!("{} of the input values were not used", given.values.len()));
+        session.warn(format!("{} of the input values were not used", given.values.len()));
     }
-    terminal::print(&text)?;
-    Ok(exit)
+    for number in failing.iter().filter(|number| number.get() > given.allocations) {
+        session.warn(format!("the run has no allocation {number} that can fail"));
+    }
+    Ok(ending)
 }
 
 fn describe(outcome: Outcome, machine: &Machine, session: &Session) -> (String, Exit) {

@@ -29,10 +29,11 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     };
     let mut terms = Terms::with_options(engines::bmc::rewriting(&args.without));
     let script = Script::parse(&mut terms, &text).map_err(|error| anyhow!("{name}: {error}"))?;
-    terminal::print(&script.print(&mut terms).with_context(|| format!("cannot print {name}"))?)?;
+    let printed = script.print(&mut terms).with_context(|| format!("cannot print {name}"))?;
+    terminal::print(&terminal::escape_in_script(&printed))?;
     if args.stats {
         for (rule, count) in terms.rule_counts().filter(|&(_, count)| count > 0) {
-            eprintln!("{count:>10} {}", rule.name());
+            terminal::log(&format!("{count:>10} {}", rule.name()));
         }
     }
     Ok(Exit::Success)

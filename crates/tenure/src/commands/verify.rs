@@ -5,14 +5,15 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use tenure_report::{Report, Summary, TextOptions};
+use tenure_report::{Summary, TextOptions};
 
 use crate::exit::Exit;
 use crate::project::{self, Plan, Selection};
+use crate::proof::Proof;
 use crate::reproduce::Destination;
+use crate::session::Session;
 use crate::settings::Settings;
-use crate::supervise::{self, Job};
-use crate::{files, terminal};
+use crate::{files, prove, supervise, terminal};
 
 const OUTPUT: &str = "Output";
 
@@ -26,6 +27,7 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "N", help_heading = project::HEADING)]
     jobs: Option<NonZeroUsize>,
 
+    /// How results are printed
     #[arg(long, default_value = "text", help_heading = OUTPUT)]
     format: Format,
     /// Show every input and step of a counterexample
@@ -60,22 +62,21 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
         Plan::Many { proofs, .. } => Destination::new(started_in.join(path), proofs.len()),
     };
     let reproducer = args.reproduce.as_ref().map(destination).transpose()?;
-    let job = |proof| Job { proof, reproducer: reproducer.clone() };
-    let exit = match plan {
-        Plan::One(proof) => verify_one(job(*proof), &args, &options),
-        Plan::Many { proofs, .. } => {
-            verify_many(&Vec::from_iter(proofs.into_iter().map(job)), &args, &options)
-        }
-    };
-    if exit.is_ok() {
-        supervise::pass_on_interruption();
+    match plan {
+        Plan::One(proof) => verify_one(&proof, reproducer.as_ref(), &args, &options),
+        Plan::Many { proofs, .. } => verify_many(&proofs, reproducer.as_ref(), &args, &options),
     }
-    exit
 }
 
-fn verify_one(job: Job, args: &Args, options: &TextOptions) -> Result<Exit> {
-    let result = supervise::run(&[job], 1, |_, _| Ok(()))?.remove(0);
-    let report: Report = result.map_err(|message| anyhow!(message))?;
+fn verify_one(
+    proof: &Proof,
+    reproducer: Option<&Destination>,
+    args: &Args,
+    options: &TextOptions,
+) -> Result<Exit> {
+    let work = |_, session: &Session| prove::run(proof, reproducer, session);
+    let conclude = |_, ending| prove::conclude(proof, ending).map_err(|message| anyhow!(message));
+    let report = supervise::each(&[proof.job()], 1, work, conclude)?.remove(0);
     terminal::print(&match args.format {
         Format::Text => report.to_text(&source_text, options),
         Format::Json => report.to_json(),
@@ -84,19 +85,27 @@ fn verify_one(job: Job, args: &Args, options: &TextOptions) -> Result<Exit> {
     Ok(report.verdict().into())
 }
 
-fn verify_many(jobs: &[Job], args: &Args, options: &TextOptions) -> Result<Exit> {
+fn verify_many(
+    proofs: &[Proof],
+    reproducer: Option<&Destination>,
+    args: &Args,
+    options: &TextOptions,
+) -> Result<Exit> {
     let at_once = args.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
-    let results = supervise::run(jobs, at_once, |job, result| match (args.format, result) {
-        (Format::Text, _) => terminal::print(&Summary::line(&job.proof.name, result, options)),
-        (_, Err(message)) => {
-            terminal::error(&format!("{}: {message}", job.proof.name));
-            Ok(())
+    let jobs: Vec<_> = proofs.iter().map(Proof::job).collect();
+    let work = |index: usize, session: &Session| prove::run(&proofs[index], reproducer, session);
+    let results = supervise::each(&jobs, at_once, work, |index, ending| {
+        let (name, result) = (&proofs[index].name, prove::conclude(&proofs[index], ending));
+        match (args.format, &result) {
+            (Format::Text, _) => terminal::print(&Summary::line(name, &result, options))?,
+            (_, Err(message)) => terminal::error(&format!("{name}: {message}")),
+            (_, Ok(_)) => {}
         }
-        (_, Ok(_)) => Ok(()),
+        Ok(result)
     })?;
     let mut summary = Summary::default();
-    for (job, result) in jobs.iter().zip(results) {
-        summary.push(&job.proof.name, result);
+    for (proof, result) in proofs.iter().zip(results) {
+        summary.push(&proof.name, result);
     }
     terminal::print(&match args.format {
         Format::Text => format!("\n{}", summary.to_text(&source_text, options)),

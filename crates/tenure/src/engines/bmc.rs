@@ -59,7 +59,7 @@ pub(crate) fn rewriting(without: &[Technique]) -> tenure_rewrite::Options {
     options
 }
 
-pub(crate) fn options(proof: &Proof) -> Options {
+pub(super) fn options(proof: &Proof) -> Options {
     let mut options = Options::default();
     options.checks = proof.checks;
     options.unwind = proof.unwind;

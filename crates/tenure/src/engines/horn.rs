@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
 use tenure_compile::Limits;
 use tenure_engine::{Budget, Engine, Outcome, Reason, Unknown};
 use tenure_horn::{Horn, cor};
@@ -39,10 +39,8 @@ impl Engine for Racer {
 
 /// The outer error is the compiler's, and the inner one is something that has no translation.
 fn translate(proof: &Proof, limits: &Limits) -> Result<Result<cor::Proof, Unknown>> {
-    let replaces = !(proof.havoc.is_empty()
-        && proof.replace.is_empty()
-        && proof.remove_bodies.is_empty()
-        && proof.stubs.is_empty());
+    let replaces =
+        !(proof.havoc.is_empty() && proof.replace.is_empty() && proof.remove_bodies.is_empty());
     let changes_integers = proof
         .flags
         .iter()
@@ -82,25 +80,16 @@ fn translate(proof: &Proof, limits: &Limits) -> Result<Result<cor::Proof, Unknow
     })
 }
 
-fn is_rust(proof: &Proof) -> Result<bool> {
-    let is_rust = matches!(Kind::of_proof(proof)?, Kind::Rust | Kind::Cargo);
-    ensure!(
-        is_rust || proof.integers == Integers::Machine,
-        "`--integers unbounded` is for safe Rust only"
-    );
-    Ok(is_rust)
-}
-
 /// Decides the Rust programs that are meant for this engine alone, and so need no LLVM IR.
 pub(crate) fn decide_rust(proof: &Proof, session: &Session) -> Result<Option<Outcome>> {
     let is_unbounded = proof.integers == Integers::Unbounded;
-    match proof.engine {
-        _ if !is_rust(proof)? => return Ok(None),
-        EngineName::Horn => {}
-        _ if !is_unbounded => return Ok(None),
-        EngineName::Auto => {}
-        _ => bail!("`--integers unbounded` needs the engine `horn` or `auto`"),
+    if !proof.is_for_horn_alone() || !Kind::of_proof(proof)?.is_rust() {
+        return Ok(None);
     }
+    ensure!(
+        matches!(proof.engine, EngineName::Auto | EngineName::Horn),
+        "`--integers unbounded` needs the engine `horn` or `auto`"
+    );
     Ok(Some(match translate(proof, &session.limits())? {
         Ok(program) => {
             session.enter(Phase::Verify);
@@ -116,8 +105,6 @@ pub(crate) fn decide_rust(proof: &Proof, session: &Session) -> Result<Option<Out
             session.enter(Phase::Verify);
             let mut outcome = bmc::engine(program.module()?, proof)?.verify(&session.budget);
             outcome.notes.push(format!("the bounded engine took over: {}", describe(&obstacle)));
-            outcome.assumptions.extend(program.assumptions);
-            outcome.warnings.extend(program.warnings);
             outcome
         }
     }))
@@ -132,10 +119,12 @@ fn describe(obstacle: &Unknown) -> String {
 
 /// The program's clauses in the format of CHC-COMP.
 pub(crate) fn clauses(proof: &Proof, session: &Session) -> Result<String> {
-    let clauses = if is_rust(proof)? {
+    let clauses = if Kind::of_proof(proof)?.is_rust() {
         translate(proof, &session.limits())?.map(|program| program.clauses())
     } else {
-        Horn::new(input::load(proof, Scope::FromEntry, session)?.module()?, proof.checks).clauses()
+        let program = input::load(proof, Scope::FromEntry, session)?;
+        session.enter(Phase::Encode);
+        Horn::new(program.module()?, proof.checks).clauses()
     };
     clauses.map(|clauses| clauses.to_string()).map_err(|obstacle| anyhow!(describe(&obstacle)))
 }

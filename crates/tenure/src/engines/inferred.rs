@@ -18,23 +18,24 @@ pub(super) struct Inferring<'m> {
     pub(super) proof: Proof,
 }
 
-impl Inferring<'_> {
-    fn limit(&self) -> Duration {
-        self.proof.timeout / SHARE_OF_TIMEOUT
-    }
+fn limit(proof: &Proof) -> Duration {
+    proof.timeout / SHARE_OF_TIMEOUT
+}
 
-    /// The theory of memory already answers a load from the last store to its place, which is all
-    /// that a cache can do. So only the other models get ownership instructions.
-    fn annotated(&self) -> Option<Module> {
-        let checks = self.proof.checks;
-        let has_checks = Facts::hold_under(checks) && checks.contains(Check::Ownership);
-        if self.proof.memory_model == MemoryModel::Seam || !has_checks {
-            return None;
-        }
-        let mut options = Options::default();
-        options.deadline = Instant::now().checked_add(self.limit());
-        infer(self.module, &options).ok()?.annotate()
+/// The theory of memory already answers a load from the last store to its place, which is all
+/// that a cache can do. So only the other models get ownership instructions.
+pub(super) fn annotated(module: &Module, proof: &Proof) -> Option<Module> {
+    let has_checks = Facts::hold_under(proof.checks) && proof.checks.contains(Check::Ownership);
+    if proof.memory_model == MemoryModel::Seam || !has_checks {
+        return None;
     }
+    let mut options = Options::default();
+    options.deadline = Instant::now().checked_add(limit(proof));
+    infer(module, &options).ok()?.annotate()
+}
+
+pub(super) fn facts<'m>(module: &'m Module, proof: &Proof) -> LazyFacts<'m> {
+    LazyFacts::new(module, proof.checks, limit(proof))
 }
 
 impl Engine for Inferring<'_> {
@@ -43,9 +44,9 @@ impl Engine for Inferring<'_> {
     }
 
     fn verify(&self, budget: &Budget) -> Outcome {
-        let annotated = self.annotated();
+        let annotated = annotated(self.module, &self.proof);
         let module = annotated.as_ref().unwrap_or(self.module);
-        let facts = LazyFacts::new(module, self.proof.checks, self.limit());
+        let facts = facts(module, &self.proof);
         let mut outcome = bmc::configured(module, &self.proof).with_facts(&facts).verify(budget);
         if let Some((found, time)) = facts.inferred() {
             let discharged = found.map_or(0, Facts::discharged) as u64;

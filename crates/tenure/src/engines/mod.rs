@@ -5,6 +5,7 @@ mod auto;
 pub(crate) mod bmc;
 pub(crate) mod horn;
 mod inferred;
+mod loops;
 pub(crate) mod smt;
 mod stream;
 
@@ -13,7 +14,7 @@ use tenure_engine::{Engine, Outcome};
 use tenure_horn::Horn;
 use tenure_stream::Streaming;
 
-use crate::input::{Code, Program};
+use crate::input::Program;
 use crate::proof::Proof;
 use crate::session::Session;
 use crate::settings::EngineName;
@@ -29,8 +30,11 @@ pub(crate) fn decide(
     session: &Session,
 ) -> Result<Outcome> {
     let budget = &session.budget;
+    if let Program::Ir(module) = program {
+        loops::warn_of_strays(module, proof, session);
+    }
     match proof.engine {
-        EngineName::Auto | EngineName::Stream if let Code::Unint(program) = &program.code => {
+        EngineName::Auto | EngineName::Stream if let Program::Unint(program) = program => {
             Ok(Streaming::new(program, proof.checks).verify(budget))
         }
         EngineName::Auto => Ok(auto::engine(program.module()?, proof)?.verify(budget)),

@@ -9,16 +9,27 @@ use tenure_rewrite::{Term, Terms};
 use tenure_solver::{Answer, Limit, Race, Solver};
 use tenure_vc::{Encoder, NoOracle, ObligationKind, Vc};
 
-use super::bmc;
+use super::{bmc, inferred, loops};
 use crate::proof::Proof;
+use crate::session::{Phase, Session};
+use crate::settings::Ownership;
 
 /// Without `--unwind`, the depth doubles up to this.
 const MAX_DEPTH: u32 = 64;
 
-pub(crate) fn script(module: &Module, proof: &Proof) -> Result<String> {
+pub(crate) fn script(module: &Module, proof: &Proof, session: &Session) -> Result<String> {
+    session.enter(Phase::Encode);
+    loops::warn_of_strays(module, proof, session);
+    let infers = proof.ownership == Ownership::Inferred;
+    let annotated = infers.then(|| inferred::annotated(module, proof)).flatten();
+    let module = annotated.as_ref().unwrap_or(module);
+    let facts = inferred::facts(module, proof);
     let mut terms = Terms::with_options(bmc::rewriting(&proof.without));
     let memory = bmc::memory_model(proof.memory_model, module.pointer_width);
     let mut encoder = Encoder::new(module, bmc::options(proof)).with_memory_model(memory);
+    if infers {
+        encoder = encoder.with_facts(&facts);
+    }
     let limit = Limit::default().with_deadline(Instant::now() + proof.timeout / 2);
     let (mut solver, mut depth) = (Race::new(), proof.unwind.unwrap_or(2).max(1));
     let (vc, is_enough) = loop {

@@ -2,12 +2,13 @@
 
 use std::path::{self, Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use tenure_compile::{COptions, Clang, Compiled};
 use tenure_engine::Check;
+use tenure_import::CompileCommands;
 
 use super::Kind;
-use crate::project::CompileCommands;
+use crate::files;
 use crate::proof::Proof;
 use crate::session::Session;
 use crate::settings::DataModel;
@@ -27,7 +28,7 @@ pub(crate) struct SourceFile {
 
 impl Sources {
     pub(crate) fn of(proof: &Proof, session: &Session) -> Result<Self> {
-        let database = proof.compile_commands.as_deref().map(CompileCommands::read).transpose()?;
+        let database = proof.compile_commands.as_deref().map(read_database).transpose()?;
         let paths = match &database {
             Some(database) if proof.sources.is_empty() => database.c_sources(),
             _ => proof.sources.clone(),
@@ -45,6 +46,13 @@ impl Sources {
             files.push(SourceFile { path, kind, is_stub });
         }
         Ok(Self { files, shared: shared_options(proof, session), database })
+    }
+
+    pub(super) fn are_all_unknown_to_the_build(&self) -> bool {
+        let knows_none = |database: &CompileCommands| {
+            self.files.iter().all(|file| database.find(&file.path).is_none())
+        };
+        self.database.as_ref().is_some_and(knows_none)
     }
 
     /// A source that the build knows is compiled in the build's folder, with its flags before ours.
@@ -72,6 +80,12 @@ impl Sources {
         let jobs: Vec<_> = jobs.iter().map(|(path, options)| (path.as_path(), options)).collect();
         Ok(Clang::find()?.compile_all(&jobs, &session.limits())?)
     }
+}
+
+fn read_database(path: &Path) -> Result<CompileCommands> {
+    let path = if path.is_dir() { &path.join("compile_commands.json") } else { path };
+    CompileCommands::parse(&files::read_text(path)?, &path::absolute(path)?.with_file_name(""))
+        .with_context(|| format!("{} is no compilation database", path.display()))
 }
 
 fn shared_options(proof: &Proof, session: &Session) -> COptions {

@@ -2,25 +2,30 @@
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use tenure_compile::DataModel;
-use tenure_engine::Warning;
-use tenure_llvm::{Error, Input, Options, Origin};
+use tenure_ir::Module;
+use tenure_llvm::{Error, Input, Options, Origin, Translation};
 
 use super::c::{SourceFile, Sources};
-use super::{Code, Kind, Program, Scope, exemptions, folded};
+use super::{Kind, Scope, defined_names, exemptions, folded, missing_entry};
+use crate::files;
 use crate::proof::Proof;
 use crate::session::{Phase, Session};
-use crate::{files, spelling};
 
 /// Without it, clang drops a static function that nothing calls.
 const KEEP_UNUSED: &str = "-femit-all-decls";
 
-pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Program> {
+pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Module> {
     let sources = Sources::of(proof, session)?;
     let compiled = sources.compile(session)?;
     let data_model = compiled.first().map(|c| c.data_model);
     let mut warnings: Vec<_> = compiled.iter().flat_map(|c| c.warnings.clone()).collect();
+    if sources.are_all_unknown_to_the_build() {
+        warnings.push(
+            "the compilation database lists none of the sources, so it gives no flags".into(),
+        );
+    }
     let exempt: Vec<_> = compiled.iter().flat_map(|c| c.exemptions.clone()).collect();
     let faults: Vec<_> = compiled.iter().flat_map(|c| c.folded_faults.clone()).collect();
 
@@ -55,23 +60,21 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Pro
     };
     folded::apply(&mut translation.module, &faults);
     exemptions::apply(&mut translation.module, &exempt);
-    warnings.extend(translation.warnings);
-    Ok(Program {
-        code: Code::Ir(translation.module),
-        assumptions: translation.assumptions,
-        warnings: warnings.into_iter().map(|text| Warning::new(text, None)).collect(),
-    })
+    warnings.into_iter().for_each(|text| session.warn(text));
+    Ok(take_module(translation, session))
+}
+
+pub(super) fn take_module(translation: Translation, session: &Session) -> Module {
+    translation.assumptions.into_iter().for_each(|text| session.assume(text));
+    translation.warnings.into_iter().for_each(|text| session.warn(text));
+    translation.module
 }
 
 fn with_suggestion(error: Error, inputs: &[Input<'_>]) -> anyhow::Error {
     if let Error::MissingEntry(typed) = &error
         && let Ok(library) = tenure_llvm::translate(inputs, &Options::default())
     {
-        let defined = library.module.functions.values().filter(|found| !found.is_declaration());
-        return match spelling::closest(typed, defined.map(|function| function.display_name())) {
-            Some(name) => anyhow!("{error}: did you mean `--entry {name}`?"),
-            None => anyhow!("{error}: name the function to start from with --entry"),
-        };
+        return missing_entry(typed, defined_names(&library.module));
     }
     error.into()
 }

@@ -10,26 +10,18 @@ mod unint;
 
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
-use tenure_engine::Warning;
-use tenure_ir::{Check, Module};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use tenure_ir::{Check, FunctionId, Module};
 
-use crate::files;
 use crate::proof::Proof;
 use crate::session::Session;
 use crate::settings::DataModel;
+use crate::{files, spelling};
 
 /// A program in the form that engines take.
-pub(crate) enum Code {
+pub(crate) enum Program {
     Ir(Module),
     Unint(tenure_stream::Program),
-}
-
-pub(crate) struct Program {
-    pub(crate) code: Code,
-    /// What the front end takes for granted. The report lists it.
-    pub(crate) assumptions: Vec<String>,
-    pub(crate) warnings: Vec<Warning>,
 }
 
 /// Whether execution starts somewhere, or the files are a library with every function in it.
@@ -59,6 +51,9 @@ impl Kind {
             "toml" if path.ends_with("Cargo.toml") => Self::Cargo,
             "osea" => Self::Osea,
             "unint" => Self::Unint,
+            "yml" | "yaml" | "toml" => {
+                bail!("{name} lists proofs: give it to `tenure verify`, with no source")
+            }
             "h" => bail!("{name} is a header: give the .c file that includes it"),
             "cc" | "cpp" | "cxx" => bail!("{name} is C++, and Tenure verifies C and Rust"),
             "smt2" => bail!("{name} is an SMT-LIB script: `tenure simplify` reads those"),
@@ -68,66 +63,101 @@ impl Kind {
         })
     }
 
-    /// The kind that decides how a proof's files are loaded.
+    /// The kind that decides how a proof's files are loaded. It is C if any of them is.
     pub(crate) fn of_proof(proof: &Proof) -> Result<Self> {
         let mut kind = proof.compile_commands.is_some().then_some(Self::C);
-        for path in &proof.sources {
+        for (index, path) in proof.sources.iter().enumerate() {
             let found = Self::of(path)?;
-            let is_linked = matches!(found, Self::C | Self::Llvm);
             ensure!(
-                is_linked || proof.sources.len() == 1,
+                matches!(found, Self::C | Self::Llvm) || proof.sources.len() == 1,
                 "{} cannot be linked with other files: only .c, .i, .ll and .bc can",
                 path.display()
             );
-            ensure!(
-                proof.data_model == DataModel::Lp64 || !matches!(found, Self::Rust | Self::Cargo),
-                "`--data-model ilp32` is for C: Rust is verified for the 64-bit host"
-            );
-            kind = Some(found);
+            if index == 0 || found == Self::C {
+                kind = Some(found);
+            }
         }
-        kind.ok_or_else(|| anyhow::anyhow!("no source file was given"))
+        let has_c_stub = || proof.stubs.iter().any(|stub| Self::of(stub).ok() == Some(Self::C));
+        match kind.context("no source file was given")? {
+            Self::Llvm if has_c_stub() => Ok(Self::C),
+            kind => Ok(kind),
+        }
+    }
+
+    pub(crate) fn is_rust(self) -> bool {
+        matches!(self, Self::Rust | Self::Cargo)
+    }
+
+    pub(crate) fn description(self) -> &'static str {
+        match self {
+            Self::C => "C",
+            Self::Llvm => "LLVM IR",
+            Self::Rust | Self::Cargo => "Rust",
+            Self::Osea => "a .osea file",
+            Self::Unint => "a .unint file",
+        }
     }
 }
 
+/// What the front end assumes and warns of goes to the session.
 pub(crate) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Program> {
-    let mut program = match Kind::of_proof(proof)? {
-        Kind::C | Kind::Llvm => llvm::load(proof, scope, session),
-        Kind::Rust | Kind::Cargo => rust::load(proof, scope, session),
-        Kind::Osea => osea::load(proof, scope, session),
-        Kind::Unint => unint::load(proof),
-    }?;
-    match &mut program.code {
-        Code::Ir(module) => prepare(module, proof),
-        Code::Unint(_) => {}
+    let mut module = match Kind::of_proof(proof)? {
+        Kind::C | Kind::Llvm => llvm::load(proof, scope, session)?,
+        Kind::Rust | Kind::Cargo => rust::load(proof, scope, session)?,
+        Kind::Osea => osea::load(proof, scope, session)?,
+        Kind::Unint => return unint::load(proof, session).map(Program::Unint),
+    };
+    ensure!(
+        proof.data_model == DataModel::Lp64 || module.pointer_width == 32,
+        "`--data-model ilp32` was given, but the program has {}-bit pointers",
+        module.pointer_width
+    );
+    if scope == Scope::FromEntry {
+        prepare(&mut module, proof, session);
     }
-    if proof.malloc_never_fails {
-        program.assumptions.push("allocation never fails".to_owned());
-    }
-    if let Some(bytes) = proof.max_allocation {
-        program.assumptions.push(format!("no heap block is larger than {bytes} bytes"));
-    }
-    Ok(program)
+    Ok(Program::Ir(module))
 }
 
 /// Runs the passes that options ask for, so that every engine and the machine see one program.
-fn prepare(module: &mut Module, proof: &Proof) {
+fn prepare(module: &mut Module, proof: &Proof, session: &Session) {
     if proof.malloc_never_fails {
         module.never_fail_allocation();
+        session.assume("allocation never fails");
     }
     if let Some(bytes) = proof.max_allocation {
         module.limit_allocation(bytes);
+        session.assume(format!("no heap block is larger than {bytes} bytes"));
     }
     if proof.checks.contains(Check::UninitializedRead) {
         module.track_definedness(proof.checks);
     }
 }
 
+/// The function of that name, if it has a body.
+pub(crate) fn entry_point(module: &Module, name: &str) -> Result<FunctionId> {
+    let found = module.function_named(name).filter(|&id| !module.functions[id].is_declaration());
+    found.ok_or_else(|| missing_entry(name, defined_names(module)))
+}
+
+fn defined_names(module: &Module) -> impl Iterator<Item = &str> {
+    let defined = module.functions.values().filter(|function| !function.is_declaration());
+    defined.map(|function| function.display_name())
+}
+
+fn missing_entry<'a>(typed: &str, defined: impl Iterator<Item = &'a str>) -> anyhow::Error {
+    let error = tenure_llvm::Error::MissingEntry(typed.to_owned());
+    match spelling::closest(typed, defined) {
+        Some(name) => anyhow!("{error}: did you mean `--entry {name}`?"),
+        None => anyhow!("{error}: name the function to start from with --entry"),
+    }
+}
+
 impl Program {
     /// The program as OSEA-IR, for the commands and engines that work on nothing else.
     pub(crate) fn module(&self) -> Result<&Module> {
-        match &self.code {
-            Code::Ir(module) => Ok(module),
-            Code::Unint(_) => bail!(
+        match self {
+            Self::Ir(module) => Ok(module),
+            Self::Unint(_) => bail!(
                 "a .unint program has no IR: only `tenure verify` with the stream engine takes it"
             ),
         }

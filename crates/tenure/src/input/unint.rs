@@ -1,15 +1,15 @@
 //! Uninterpreted programs.
 
 use anyhow::{Result, anyhow};
+use tenure_stream::Program;
 
-use super::{Code, Program};
 use crate::files;
 use crate::proof::Proof;
+use crate::session::{Phase, Session};
 
-pub(super) fn load(proof: &Proof) -> Result<Program> {
+pub(super) fn load(proof: &Proof, session: &Session) -> Result<Program> {
+    session.enter(Phase::Translate);
     let path = &proof.sources[0];
     let file = path.display().to_string();
-    let program = tenure_stream::Program::parse(&file, &files::read_text(path)?);
-    let code = Code::Unint(program.map_err(|error| anyhow!("{file}:{error}"))?);
-    Ok(Program { code, assumptions: Vec::new(), warnings: Vec::new() })
+    Program::parse(&file, &files::read_text(path)?).map_err(|error| anyhow!("{file}:{error}"))
 }

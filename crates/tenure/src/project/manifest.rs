@@ -99,6 +99,16 @@ impl Manifest {
         }
         Ok(proofs)
     }
+
+    /// Several proofs that start in one function would be reported under names that they belie.
+    pub(super) fn allow_entry(&self, entry: &str, selected: usize) -> Result<()> {
+        let differs = |table: &Settings| table.entry.as_ref().is_some_and(|own| own != entry);
+        ensure!(
+            selected == 1 || !self.proof.iter().any(differs),
+            "`--entry {entry}` would replace the entry point of every proof: choose one with --proof"
+        );
+        Ok(())
+    }
 }
 
 /// An unnamed proof is called after what sets it apart from the defaults.
@@ -115,7 +125,9 @@ mod tests {
     use tenure_engine::Check;
 
     use super::*;
-    use crate::settings::{DataModel, EngineName, Integers, MemoryModel, Ownership, Seconds};
+    use crate::settings::{
+        DataModel, EngineName, Integers, MemoryModel, Ownership, Seconds, Technique,
+    };
     use crate::terminal::describe;
 
     /// Schema 1 with every key. Never edit it: it stands for the files that users have stored.
@@ -127,7 +139,8 @@ mod tests {
 
     #[test]
     fn schema_1_keeps_its_meaning() {
-        let [full, bare] = proofs(EVERY_KEY, &Settings::default()).unwrap().try_into().unwrap();
+        let [full, bare, task] =
+            proofs(EVERY_KEY, &Settings::default()).unwrap().try_into().unwrap();
         assert_eq!((&*full.name, full.entry_name()), ("push", "check_push"));
         assert_eq!(full.sources, ["src/list.c", "proofs/push.c"].map(Path::new));
         assert_eq!(full.include, ["include", "proofs"].map(Path::new));
@@ -146,11 +159,29 @@ mod tests {
             (full.memory_model, full.solver.as_deref()),
             (MemoryModel::Arrays, Some("cvc5"))
         );
-        assert_eq!((full.timeout, full.memory_limit_mib), (Duration::from_millis(2500), Some(512)));
+        assert_eq!(full.timeout, Duration::from_millis(2500));
+        assert_eq!(full.memory_limit_mib.map(u32::from), Some(512));
+        assert_eq!(full.max_allocation, Some(4096));
+        assert_eq!(full.without, [Technique::Arm, Technique::StoreMaps]);
 
         assert_eq!((&*bare.name, bare.entry_name()), ("proofs/pop.c", "main"));
         assert!(bare.checks.contains(Check::MemoryLeak) && bare.malloc_never_fails);
         assert_eq!((bare.timeout, bare.unwind), (Duration::from_secs(30), None));
+
+        assert_eq!(
+            (task.entry_name(), task.checks),
+            ("start", [Check::Assertion].into_iter().collect())
+        );
+    }
+
+    /// A new key needs a sample of its own beside this one.
+    #[test]
+    fn every_key_is_in_the_stored_sample() {
+        let command = <Settings as clap::Args>::augment_args(clap::Command::new("tenure"));
+        for argument in command.get_arguments() {
+            let key = argument.get_id().as_str().replace('_', "-");
+            assert!(EVERY_KEY.contains(&format!("\n{key} = ")), "{key}");
+        }
     }
 
     #[test]

@@ -1,44 +1,60 @@
 //! The proofs that a Rust file or a Cargo package marks with an attribute.
 
-use std::fs;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use tenure_compile::Limits;
 
+use crate::files;
 use crate::input::{Kind, rust};
 use crate::proof::Proof;
+use crate::supervise::{self, Failure, Job};
 
-/// One proof for each marked function, or else `whole` as it is.
-pub(super) fn proofs(whole: Proof) -> Result<Vec<Proof>> {
+/// For building a package with its dependencies, unless a timeout is given.
+const BUILD_TIMEOUT: Duration = Duration::from_secs(600);
+
+/// One proof for each marked function, named `prefix` and its path, or else `whole` as it is.
+pub(super) fn proofs(mut whole: Proof, prefix: &str) -> Result<Vec<Proof>> {
     let kind = Kind::of_proof(&whole).ok();
-    // Finding the marks takes a compilation, which most files can do without.
-    let may_have_marks = || {
-        fs::read_to_string(&whole.sources[0])
-            .is_ok_and(|text| ["proof", "mod ", "include!"].iter().any(|word| text.contains(word)))
-    };
-    let is_searched = kind == Some(Kind::Cargo) || (kind == Some(Kind::Rust) && may_have_marks());
-    if whole.entry.is_some() || !is_searched {
+    let is_package = kind == Some(Kind::Cargo);
+    if whole.entry.is_some() || !(is_package || kind == Some(Kind::Rust) && may_have_marks(&whole))
+    {
         return Ok(vec![whole]);
     }
-    // Building a package's dependencies is no part of any one proof, and takes as long as it takes.
-    let deadline = Instant::now().checked_add(whole.timeout).filter(|_| kind == Some(Kind::Rust));
-    let paths = match rust::marked_proofs(&whole, Limits::new(deadline, None)) {
-        Err(error) if matches!(error.downcast_ref(), Some(tenure_compile::Error::Timeout)) => {
-            return Ok(vec![Proof { timeout: Duration::ZERO, ..whole }]);
+    let mut job = whole.job();
+    if is_package {
+        let timeout = if whole.has_default_timeout { BUILD_TIMEOUT } else { whole.timeout };
+        job = Job { timeout, memory_limit_mib: None, ..job };
+    }
+    let timeout = job.timeout;
+    let listed = supervise::one(job, |session| {
+        let paths = rust::marked_proofs(&whole, session.limits())?;
+        ensure!(
+            !(is_package && paths.is_empty()),
+            "the package has no proof: mark a function with #[tenure_harness::proof] or \
+             #[kani::proof], or name one with --entry (proofs in tests need `-- --tests`)"
+        );
+        Ok(paths)
+    });
+    let paths = match listed {
+        Ok(paths) => paths,
+        Err(error) => {
+            (whole.unlisted, whole.timeout) = (Some(error.downcast::<Failure>()?), timeout);
+            return Ok(vec![whole]);
         }
-        found => found?,
     };
     if paths.is_empty() {
-        ensure!(
-            kind != Some(Kind::Cargo),
-            "the package has no proof: mark a function with #[tenure_harness::proof] or #[kani::proof], or name one with --entry \
-             (proofs in tests need `-- --tests`)"
-        );
         return Ok(vec![whole]);
     }
-    Ok(paths
-        .into_iter()
-        .map(|path| Proof { name: path.clone(), entry: Some(path), ..whole.clone() })
-        .collect())
+    let proof =
+        |path| Proof { name: format!("{prefix}{path}"), entry: Some(path), ..whole.clone() };
+    Ok(paths.into_iter().map(proof).collect())
+}
+
+/// Finding the marks takes a compilation, which a file can do without if it neither has the word
+/// nor gets code from elsewhere.
+fn may_have_marks(proof: &Proof) -> bool {
+    let is_sign = |word: &str| word.contains("proof") || ["mod", "include"].contains(&word);
+    let has_sign =
+        |text: String| text.split(|c: char| !c.is_alphanumeric() && c != '_').any(is_sign);
+    !proof.flags.is_empty() || files::read_text(&proof.sources[0]).is_ok_and(has_sign)
 }

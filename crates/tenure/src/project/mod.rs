@@ -1,9 +1,7 @@
 //! Finds the proofs that a command line asks for.
 
-mod compile_commands;
 mod manifest;
 mod marked;
-mod property;
 mod selection;
 mod task;
 
@@ -15,8 +13,7 @@ use anyhow::{Context, Result, bail};
 use crate::files;
 use crate::proof::Proof;
 use crate::settings::Settings;
-pub(crate) use compile_commands::CompileCommands;
-pub(crate) use property::Property;
+use crate::supervise::Failure;
 pub(crate) use selection::{HEADING, Selection};
 
 const MANIFEST: &str = "tenure.toml";
@@ -53,12 +50,21 @@ pub(crate) fn plan(mut command_line: Settings, selection: &Selection) -> Result<
             let proofs = tasks.iter().map(|path| task::proofs(path, &command_line));
             proofs.collect::<Result<Vec<_>>>()?.concat()
         }
-        _ => marked::proofs(Proof::from_layers([&command_line])?)?,
+        _ => of_one_program(&command_line)?,
     };
     if proofs.len() == 1 && selection.is_everything() {
         return Ok(Plan::One(Box::new(proofs.remove(0))));
     }
     Ok(Plan::Many { proofs: selection.apply(proofs)?, has_moved: false })
+}
+
+/// An error in the only program is the command's own.
+fn of_one_program(command_line: &Settings) -> Result<Vec<Proof>> {
+    let proofs = marked::proofs(Proof::from_layers([command_line])?, "")?;
+    match &proofs[0].unlisted {
+        Some(Failure::BadInput(message)) => bail!("{message}"),
+        _ => Ok(proofs),
+    }
 }
 
 fn manifest_in(folder: &Path) -> Option<PathBuf> {
@@ -91,14 +97,24 @@ fn project(manifest: &Path, mut command_line: Settings, selection: &Selection) -
         env::set_current_dir(folder)
             .with_context(|| format!("cannot enter {}", folder.display()))?;
     }
-    let proofs = match tables {
-        Some(tables) => {
-            tables.proofs(&command_line).with_context(|| manifest.display().to_string())?
-        }
-        None => {
-            command_line.sources = vec![CARGO_MANIFEST.into()];
-            marked::proofs(Proof::from_layers([&command_line])?)?
-        }
+    let has_moved = folder.is_some();
+    let Some(tables) = tables else {
+        command_line.sources = vec![CARGO_MANIFEST.into()];
+        let proofs = selection.apply(of_one_program(&command_line)?)?;
+        return Ok(Plan::Many { proofs, has_moved });
     };
-    Ok(Plan::Many { proofs: selection.apply(proofs)?, has_moved: folder.is_some() })
+    let mut proofs = Vec::new();
+    for proof in tables.proofs(&command_line).with_context(|| manifest.display().to_string())? {
+        if selection.may_reach_into(&proof.name) {
+            let prefix = format!("{}::", proof.name);
+            proofs.extend(marked::proofs(proof, &prefix)?);
+        } else {
+            proofs.push(proof);
+        }
+    }
+    let proofs = selection.apply(proofs)?;
+    if let Some(entry) = &command_line.entry {
+        tables.allow_entry(entry, proofs.len())?;
+    }
+    Ok(Plan::Many { proofs, has_moved })
 }

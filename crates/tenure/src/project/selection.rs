@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use crate::proof::Proof;
 use crate::spelling;
@@ -42,19 +42,47 @@ impl Selection {
         self.proof.is_empty() && self.shard.is_none()
     }
 
-    pub(super) fn apply(&self, mut proofs: Vec<Proof>) -> Result<Vec<Proof>> {
+    /// Whether a pattern may name the proof, or one of those that its Rust source marks.
+    pub(super) fn may_reach_into(&self, name: &str) -> bool {
+        let may_reach = |pattern: &String| {
+            pattern.contains('*')
+                || pattern.starts_with(&format!("{name}::"))
+                || selects(pattern, name)
+        };
+        self.proof.is_empty() || self.proof.iter().any(may_reach)
+    }
+
+    /// Gives at least one proof: nothing to do must not look like success.
+    pub(super) fn apply(&self, proofs: Vec<Proof>) -> Result<Vec<Proof>> {
+        // Any pattern or shard may hold one of the proofs that could not be listed.
+        let has_gap = proofs.iter().any(|proof| proof.unlisted.is_some());
         let names: Vec<&str> = proofs.iter().map(|proof| proof.name.as_str()).collect();
         for pattern in &self.proof {
-            if !names.iter().any(|name| matches(pattern, name)) {
+            if !has_gap && !names.iter().any(|name| selects(pattern, name)) {
                 bail!(spelling::unknown("proof", pattern, &names));
             }
         }
-        if !self.proof.is_empty() {
-            proofs.retain(|proof| self.proof.iter().any(|pattern| matches(pattern, &proof.name)));
-        }
         let Shard { number, count } = self.shard.unwrap_or(Shard { number: 1, count: 1 });
-        Ok(proofs.into_iter().skip(number - 1).step_by(count).collect())
+        let (mut chosen, mut named) = (Vec::new(), 0);
+        for proof in proofs {
+            if proof.unlisted.is_some() {
+                chosen.push(proof);
+            } else if self.proof.is_empty() || self.proof.iter().any(|p| selects(p, &proof.name)) {
+                chosen.extend((named % count == number - 1).then_some(proof));
+                named += 1;
+            }
+        }
+        ensure!(
+            !chosen.is_empty(),
+            "shard {number}/{count} has no proof, since there are only {named}: use fewer shards"
+        );
+        Ok(chosen)
     }
+}
+
+/// A name also stands for those that go on from it with `::`.
+fn selects(pattern: &str, name: &str) -> bool {
+    matches(pattern, name) || name.strip_prefix(pattern).is_some_and(|rest| rest.starts_with("::"))
 }
 
 fn matches(pattern: &str, name: &str) -> bool {

@@ -1,28 +1,26 @@
 //! The supervisor's side of one worker.
 
-use std::io::{self, PipeReader, Read};
+use std::io::{self, PipeReader, PipeWriter, Read};
 use std::os::fd::AsRawFd;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use tenure_engine::{Outcome, Reason, Stat, Unknown, Verdict};
+use serde::de::DeserializeOwned;
+use tenure_engine::{Stat, Verdict};
 use tenure_report::Report;
 
-use super::worker::{self, Message};
-use super::{Job, ProofResult, memory, signals};
-use crate::engines::help_for;
-use crate::input::Kind;
+use super::worker::Message;
+use super::{Ending, Failure, Job, memory, signals};
+use crate::exit::Exit;
 use crate::session::Phase;
 
 /// How long after its deadline a worker may take to give its own, more exact, report.
 const GRACE: Duration = Duration::from_millis(500);
 /// Listing processes costs more than reading the sizes of known ones.
 const HELPER_SEARCH_INTERVAL: Duration = Duration::from_millis(250);
-const INTERRUPTED_HELP: &str = "run it again to the end";
 
 pub(super) struct Child<'a> {
-    job: &'a Job,
+    pub(super) job: &'a Job,
     /// Also the ID of its process group. `None` once it has been waited for.
     pid: Option<libc::pid_t>,
     pipe: PipeReader,
@@ -47,22 +45,9 @@ fn readable<'a>(pipes: impl Iterator<Item = &'a PipeReader>, time: Duration) -> 
     unsafe { libc::poll(watched.as_mut_ptr(), watched.len() as _, time.as_millis() as _) > 0 }
 }
 
-pub(super) fn never_started() -> Report {
-    blank_report().cut_short(
-        Reason::Timeout,
-        "interrupted before it started",
-        INTERRUPTED_HELP,
-        Duration::ZERO,
-    )
-}
-
-fn blank_report() -> Report {
-    let nothing_yet = Unknown::new(Reason::Timeout, "");
-    Report::new(&Outcome::unknown(worker::NO_ENGINE, nothing_yet), Duration::ZERO)
-}
-
 impl<'a> Child<'a> {
-    pub(super) fn start(job: &'a Job, scratch: &Path, cache: Option<&Path>) -> Result<Self> {
+    /// The new process runs `worker` and nothing else.
+    pub(super) fn start(job: &'a Job, worker: impl FnOnce(PipeWriter)) -> Result<Self> {
         let (pipe, writer) = io::pipe().context("cannot make a pipe")?;
         let supervisor = std::process::id() as libc::pid_t;
         let started = Instant::now();
@@ -71,7 +56,8 @@ impl<'a> Child<'a> {
             -1 => return Err(io::Error::last_os_error()).context("cannot start a process"),
             0 => {
                 signals::follow(supervisor);
-                worker::run(job, writer, scratch, cache)
+                worker(writer);
+                Exit::Success.now()
             }
             pid => pid,
         };
@@ -86,20 +72,15 @@ impl<'a> Child<'a> {
             phase: Phase::Compile,
             interim: None,
             memory_limit_mib: job
-                .proof
                 .memory_limit_mib
-                .map_or_else(memory::default_limit_mib, u64::from),
+                .map_or_else(memory::default_limit_mib, |mib| mib.get().into()),
             helpers: (started, Vec::new()),
         })
     }
 
-    pub(super) fn name(&self) -> &str {
-        &self.job.proof.name
-    }
-
     /// What it is doing, for the progress line.
     pub(super) fn status(&self) -> String {
-        let (used, allowed) = (self.started.elapsed().as_secs(), self.job.proof.timeout.as_secs());
+        let (used, allowed) = (self.started.elapsed().as_secs(), self.job.timeout.as_secs());
         let status = format!("{}, {used} of {allowed} s", self.phase.activity());
         match &self.interim {
             Some(report) if report.verdict() == Verdict::Violated => {
@@ -110,51 +91,47 @@ impl<'a> Child<'a> {
         }
     }
 
-    /// The result, once there is one. The worker and all that it started are gone by then.
-    pub(super) fn poll(&mut self) -> Option<ProofResult> {
-        let is_open = self.read_pipe();
-        while let Some(end) = self.unread.iter().position(|&byte| byte == b'\n') {
-            let line: Vec<u8> = self.unread.drain(..=end).collect();
-            match serde_json::from_slice(&line) {
+    /// How it ended, once it has. The worker and all that it started are gone by then.
+    pub(super) fn poll<T: DeserializeOwned>(&mut self) -> Option<Ending<T>> {
+        let (lines, is_open) = self.read_lines();
+        for line in lines.split_inclusive(|&byte| byte == b'\n') {
+            match serde_json::from_slice(line) {
                 Ok(Message::Progress(phase, interim)) => {
-                    (self.phase, self.interim) = (phase, interim)
+                    (self.phase, self.interim) = (phase, interim.map(|report| *report));
                 }
                 Ok(Message::Done(result)) => return Some(self.conclude(result)),
                 Err(error) => {
-                    return Some(
-                        self.stop(Reason::Internal, &format!("unreadable result: {error}")),
-                    );
+                    let failure = Failure::Crash(format!("unreadable result: {error}"));
+                    return Some(self.conclude(Err(failure)));
                 }
             }
         }
-        let activity = self.phase.activity();
-        if signals::interrupted() {
-            let why = format!("interrupted while {activity}");
-            let report = self.last_report(Reason::Timeout, &why, INTERRUPTED_HELP);
-            Some(self.conclude(Ok(report)))
+        let (activity, limit) = (self.phase.activity(), self.memory_limit_mib);
+        let failure = if signals::interrupted() {
+            Failure::Interrupted(format!("interrupted while {activity}"))
         } else if !is_open {
-            Some(self.explain_death())
-        } else if self.started.elapsed() > self.job.proof.timeout + GRACE {
-            Some(self.stop(Reason::Timeout, &format!("time ran out while {activity}")))
-        } else if self.resident_mib() > self.memory_limit_mib {
-            let why =
-                format!("more than {} MiB were in use while {activity}", self.memory_limit_mib);
-            Some(self.stop(Reason::Memory, &why))
+            self.explain_death()
+        } else if self.started.elapsed() > self.job.timeout + GRACE {
+            Failure::Timeout(format!("time ran out while {activity}"))
+        } else if self.resident_mib() > limit {
+            Failure::Memory(format!("more than {limit} MiB were in use while {activity}"))
         } else {
-            None
-        }
+            return None;
+        };
+        Some(self.conclude(Err(failure)))
     }
 
-    /// Takes what has been written, and says whether more can come.
-    fn read_pipe(&mut self) -> bool {
-        let mut buffer = [0; 1 << 16];
-        while readable([&self.pipe].into_iter(), Duration::ZERO) {
+    /// The whole lines that have been written, and whether more can come.
+    fn read_lines(&mut self) -> (Vec<u8>, bool) {
+        let (mut buffer, mut is_open, known) = ([0; 1 << 16], true, self.unread.len());
+        while is_open && readable([&self.pipe].into_iter(), Duration::ZERO) {
             match self.pipe.read(&mut buffer) {
-                Ok(0) | Err(_) => return false,
+                Ok(0) | Err(_) => is_open = false,
                 Ok(length) => self.unread.extend(&buffer[..length]),
             }
         }
-        true
+        let last = self.unread[known..].iter().rposition(|&byte| byte == b'\n');
+        (self.unread.drain(..last.map_or(0, |last| known + last + 1)).collect(), is_open)
     }
 
     fn resident_mib(&mut self) -> u64 {
@@ -165,53 +142,33 @@ impl<'a> Child<'a> {
         self.helpers.1.iter().copied().chain([pid]).map(memory::resident_mib).sum()
     }
 
-    fn explain_death(&mut self) -> ProofResult {
+    fn explain_death(&mut self) -> Failure {
         let signal = self
             .end()
             .and_then(|(status, _)| libc::WIFSIGNALED(status).then(|| libc::WTERMSIG(status)));
         let activity = self.phase.activity();
-        let sources = &self.job.proof.sources;
-        let foreign =
-            sources.iter().filter(|path| Kind::of(path).is_ok_and(|kind| kind == Kind::Llvm));
-        let foreign: Vec<_> = foreign.map(|path| path.display().to_string()).collect();
         match signal {
-            Some(libc::SIGKILL) => {
-                let why = format!(
-                    "the system killed the proof while {activity}, as it does when memory runs out"
-                );
-                self.stop(Reason::Memory, &why)
-            }
-            _ if self.phase != Phase::Verify && !foreign.is_empty() => Err(format!(
-                "LLVM failed while reading {}: the file is damaged",
-                foreign.join(" or ")
+            Some(libc::SIGKILL) => Failure::Memory(format!(
+                "the system killed Tenure while {activity}, as it does when memory runs out"
             )),
-            Some(signal) => self.stop(
-                Reason::Internal,
-                &format!("Tenure crashed with signal {signal} while {activity}"),
-            ),
-            None => self
-                .stop(Reason::Internal, &format!("Tenure stopped with no result while {activity}")),
+            Some(signal) => {
+                Failure::Crash(format!("Tenure crashed with signal {signal} while {activity}"))
+            }
+            None => Failure::Crash(format!("Tenure stopped with no result while {activity}")),
         }
     }
 
-    fn stop(&mut self, reason: Reason, why: &str) -> ProofResult {
-        let report = self.last_report(reason, why, &help_for(reason, &self.job.proof));
-        self.conclude(Ok(report))
-    }
-
-    fn last_report(&mut self, reason: Reason, why: &str, help: &str) -> Report {
-        let interim = self.interim.take().unwrap_or_else(blank_report);
-        interim.cut_short(reason, why, help, self.started.elapsed())
-    }
-
-    fn conclude(&mut self, mut result: ProofResult) -> ProofResult {
-        if let (Some((_, usage)), Ok(report)) = (self.end(), &mut result) {
-            let time =
-                |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
-            report.add_stat("cpu_time", &Stat::Time(time(usage.ru_utime) + time(usage.ru_stime)));
-            report.add_stat("peak_memory_mib", &Stat::Count(usage.ru_maxrss as u64 >> 10));
-        }
-        result
+    fn conclude<T>(&mut self, result: Result<T, Failure>) -> Ending<T> {
+        let elapsed = self.started.elapsed();
+        let time =
+            |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
+        let costs = self.end().into_iter().flat_map(|(_, usage)| {
+            [
+                ("cpu_time", Stat::Time(time(usage.ru_utime) + time(usage.ru_stime))),
+                ("peak_memory_mib", Stat::Count(usage.ru_maxrss as u64 >> 10)),
+            ]
+        });
+        Ending { result, costs: costs.collect(), interim: self.interim.take(), elapsed }
     }
 
     /// Kills the worker's group, and gives the worker's wait status and costs.

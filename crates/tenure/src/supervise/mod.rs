@@ -1,42 +1,68 @@
-//! Runs each proof in a process of its own, so that limits hold whatever the proof is doing, and a
+//! Runs each job in a process of its own, so that limits hold whatever the job is doing, and a
 //! crash costs only its own result.
 //!
 //! The supervisor stays on one thread, which is what makes it safe to fork.
 
 mod child;
+mod failure;
 mod memory;
 mod progress;
 mod signals;
 mod worker;
 
+use std::num::NonZeroU32;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use tenure_engine::Stat;
 use tenure_report::Report;
 
-use crate::proof::Proof;
-use crate::reproduce::Destination;
+use crate::session::Session;
 use child::Child;
+pub(crate) use failure::Failure;
 use progress::Progress;
 pub(crate) use signals::pass_on_interruption;
 
 /// How often limits are looked at.
 const TICK: Duration = Duration::from_millis(20);
 
-/// A report, or the message of an error that is the input's fault.
-pub(crate) type ProofResult = Result<Report, String>;
-
 pub(crate) struct Job {
-    pub(crate) proof: Proof,
-    pub(crate) reproducer: Option<Destination>,
+    pub(crate) name: String,
+    pub(crate) timeout: Duration,
+    /// By default, half of the machine's memory.
+    pub(crate) memory_limit_mib: Option<NonZeroU32>,
+    /// Whether it prints as it goes, which leaves no room for a line of progress.
+    pub(crate) prints: bool,
 }
 
-/// Gives one result for each job, in their order, and tells `on_result` of each as it comes.
-pub(crate) fn run(
+pub(crate) struct Ending<T> {
+    pub(crate) result: Result<T, Failure>,
+    /// What an engine had found by then.
+    pub(crate) interim: Option<Report>,
+    pub(crate) elapsed: Duration,
+    pub(crate) costs: Vec<(&'static str, Stat)>,
+}
+
+/// Does `work` under the limits of `job`. Unless no process can be started, an error is a
+/// [`Failure`].
+pub(crate) fn one<T: Serialize + DeserializeOwned + Send>(
+    job: Job,
+    work: impl Fn(&Session) -> Result<T> + Sync,
+) -> Result<T> {
+    let mut results = each(&[job], 1, |_, session| work(session), |_, ending| Ok(ending.result))?;
+    Ok(results.remove(0)?)
+}
+
+/// Does `work` for the index of each job, and calls `conclude` as each one ends. What that returns
+/// is given in the order of the jobs.
+pub(crate) fn each<T: Serialize + DeserializeOwned + Send, U>(
     jobs: &[Job],
     at_once: usize,
-    mut on_result: impl FnMut(&Job, &ProofResult) -> Result<()>,
-) -> Result<Vec<ProofResult>> {
+    work: impl Fn(usize, &Session) -> Result<T> + Sync,
+    mut conclude: impl FnMut(usize, Ending<T>) -> Result<U>,
+) -> Result<Vec<U>> {
     signals::catch_interruptions();
     // A killed worker cannot clear up, so its temporary files go into a folder of ours.
     let scratch = tempfile::Builder::new().prefix("tenure-").tempdir();
@@ -45,7 +71,7 @@ pub(crate) fn run(
     let cache = (jobs.len() > 1).then(|| scratch.path().join("cache"));
 
     let mut progress = Progress::new(jobs.len());
-    let mut results: Vec<Option<ProofResult>> = vec![None; jobs.len()];
+    let mut results: Vec<Option<U>> = jobs.iter().map(|_| None).collect();
     let mut waiting = jobs.iter().enumerate();
     let mut running: Vec<(usize, Child<'_>)> = Vec::new();
     loop {
@@ -53,17 +79,20 @@ pub(crate) fn run(
             && !signals::interrupted()
             && let Some((index, job)) = waiting.next()
         {
-            running.push((index, Child::start(job, scratch.path(), cache.as_deref())?));
+            let child = Child::start(job, |pipe| {
+                let session = Session::new(job.timeout, cache.clone());
+                worker::run(&session, pipe, scratch.path(), || work(index, &session))
+            });
+            running.push((index, child?));
         }
         if running.is_empty() {
             break;
         }
         child::wait_for_news(running.iter().map(|(_, child)| child), TICK);
         for (index, child) in &mut running {
-            if let Some(result) = child.poll() {
+            if let Some(ending) = child.poll() {
                 progress.finish_one();
-                on_result(&jobs[*index], &result)?;
-                results[*index] = Some(result);
+                results[*index] = Some(conclude(*index, ending)?);
             }
         }
         running.retain(|&(index, _)| results[index].is_none());
@@ -71,8 +100,10 @@ pub(crate) fn run(
             progress.show(longest_running);
         }
     }
-    Ok(results
-        .into_iter()
-        .map(|result| result.unwrap_or_else(|| Ok(child::never_started())))
-        .collect())
+    for (index, _) in waiting {
+        let result = Err(Failure::Interrupted("interrupted before it started".to_owned()));
+        let ending = Ending { result, interim: None, elapsed: Duration::ZERO, costs: Vec::new() };
+        results[index] = Some(conclude(index, ending)?);
+    }
+    Ok(results.into_iter().map(|result| result.expect("every job has ended")).collect())
 }

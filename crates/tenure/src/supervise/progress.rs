@@ -36,13 +36,13 @@ impl Progress {
     }
 
     pub(super) fn show(&mut self, child: &Child<'_>) {
-        if self.due.is_none_or(|due| Instant::now() < due) {
+        if child.job.prints || self.due.is_none_or(|due| Instant::now() < due) {
             return;
         }
         self.due = Some(Instant::now() + INTERVAL);
         let count = match self.total {
             1 => String::new(),
-            total => format!("[{}/{total}] {}: ", self.finished, child.name()),
+            total => format!("[{}/{total}] {}: ", self.finished, child.job.name),
         };
         let line = printable(&format!("{count}{}", child.status()));
         // With wrapping off, a long line is cut at the terminal's edge and can still be cleared.

@@ -8,13 +8,18 @@ const EMPTY_MAIN: &str = "int main(void) { return 0; }";
 
 #[test]
 fn bad_usage_is_named() {
-    let folder = folder(&[("ok.c", EMPTY_MAIN), ("notes.txt", ""), ("a.rs", "")]);
+    let folder = folder(&[
+        ("ok.c", EMPTY_MAIN),
+        ("notes.txt", ""),
+        ("a.rs", ""),
+        ("b.rs", "fn check() {}"),
+        ("b.osea", "fun main() { halt }"),
+    ]);
     for (args, cause) in [
         ("verify", "no tenure.toml"),
         ("verify missing.c", "missing.c"),
         ("verify notes.txt", "no known extension"),
         ("verify ok.c a.rs", "cannot be linked"),
-        ("verify a.rs --data-model ilp32", "is for C"),
         ("verify ok.c --entry start", "start"),
         ("verify ok.c --entry mian", "did you mean `--entry main`?"),
         ("verify ok.c --check use-after-fre", "did you mean `use-after-free`?"),
@@ -25,6 +30,11 @@ fn bad_usage_is_named() {
         ("verify ok.c --shard 3/2", "K from 1 to N"),
         ("verify ok.c --unwnd 3", "--unwind"),
         ("verify ok.c --reproduce ok.c", "will not overwrite"),
+        ("verify ok.c --shard 2/2", "has no proof"),
+        ("verify ok.c --proof other*", "unknown proof"),
+        ("verify b.rs --entry chekc", "did you mean `--entry check`?"),
+        ("verify b.osea --entry mian", "did you mean `--entry main`?"),
+        ("infer ok.c --entry mian", "did you mean `--entry main`?"),
         ("verfy ok.c", "verify"),
     ] {
         let output = tenure(folder.path(), &Vec::from_iter(args.split(' ')));
@@ -56,6 +66,9 @@ fn doctor_names_what_is_missing() {
     let mut bare = crate::support::command(folder.path());
     bare.arg("doctor").env("PATH", "").env("TENURE_CLANG", "/nowhere");
     crate::support::Output::of(&mut bare).expect(0, "apt install clang-19");
+    let mut other = crate::support::command(folder.path());
+    other.arg("doctor").env("RUSTC", "/nowhere");
+    crate::support::Output::of(&mut other).expect(0, "missing  rustc");
 }
 
 #[test]

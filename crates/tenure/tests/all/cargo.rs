@@ -77,6 +77,58 @@ fn runs_each_proof_of_a_file() {
 }
 
 #[test]
+fn a_project_runs_the_marked_proofs_of_a_rust_source() {
+    let folder = support::folder(&[
+        (
+            "tenure.toml",
+            "[[proof]]\nname = 'all'\nsources = ['a.rs']\n[[proof]]\nsources = ['b.rs']",
+        ),
+        ("a.rs", "fn main() {}\nmod\nchecks;"),
+        ("checks.rs", "#[kani::proof] fn good() {}\n#[kani::proof] fn bad() { panic!() }"),
+        ("b.rs", "mod missing;"),
+    ]);
+    let verify = |proof| support::tenure(folder.path(), &["verify", "--proof", proof]);
+    verify("all").expect(1, "all::checks::bad: violated").expect(1, "1 verified, 1 violated");
+    verify("all::checks::good").expect(0, "verified: 1 verified");
+    verify("*").expect(2, "1 verified, 1 violated, 1 failed");
+}
+
+#[test]
+fn a_proof_that_was_not_compiled_gets_a_warning() {
+    let text = "fn main() {}\n#[cfg(test)]\n#[kani::proof]\nfn hidden() { panic!() }";
+    let folder = support::folder(&[("a.rs", text)]);
+    support::tenure(folder.path(), &["verify", "a.rs"]).expect(0, "no marked proof was compiled");
+}
+
+#[test]
+fn a_module_does_not_stand_in_for_the_crate_of_its_name() {
+    let folder = support::folder(&[
+        ("Cargo.toml", &manifest("sample", "[workspace]")),
+        ("src/bin/a.rs", "fn main() {}\nmod b { #[kani::proof] fn check() {} }"),
+        ("src/bin/b.rs", "fn main() { panic!() }\n#[kani::proof] fn check() { panic!() }"),
+    ]);
+    let verify = |arguments: &[&str]| {
+        let mut command = support::command(folder.path());
+        Output::of(command.env_remove("CARGO_TARGET_DIR").arg("verify").args(arguments))
+    };
+    verify(&["--proof=b::check"]).expect(1, "b::check: violated");
+    verify(&["--entry=main"]).expect(2, "both have an entry point `main`");
+
+    // Bitcode that is newer than its source is not for that reason its source's.
+    let built = folder.path().join("target/tenure");
+    let script = "for file in $(find . -name 'b-*.tenure.bc'); do cp $(find . -name 'a-*.tenure.bc') $file; done";
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", script])
+            .current_dir(built)
+            .status()
+            .unwrap()
+            .success()
+    );
+    verify(&["--entry=b::main"]).expect(1, "src/bin/b.rs:1");
+}
+
+#[test]
 fn shows_a_compile_error_as_rustc_wrote_it() {
     let folder =
         support::folder(&[("wrong.rs", "fn main() { let _: u8 = true; }"), ("empty.rs", "")]);

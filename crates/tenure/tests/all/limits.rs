@@ -75,6 +75,51 @@ fn the_timeout_holds_whatever_the_proof_does() {
 }
 
 #[test]
+fn every_command_that_reads_a_program_has_limits() {
+    let (folder, _) = project(&["freezes", "hangs", "crashes"]);
+    for words in [&["emit", "smt"][..], &["infer"], &["run"]] {
+        for (arguments, cause) in [
+            (["freezes.c", "--timeout=0.1"], "time ran out while compiling"),
+            (["hangs.c", "--memory-limit=1"], "--memory-limit"),
+            (["crashes.c", "--timeout=60"], "crashed"),
+        ] {
+            let mut command = support::command(folder.path());
+            command.args(words).args(arguments).env("TENURE_CLANG", folder.path().join("clang"));
+            assert_eq!(Output::of(&mut command).expect(3, cause).stdout, "");
+        }
+    }
+}
+
+#[test]
+fn the_timeout_covers_make() {
+    let folder = support::folder(&[("Makefile", "HARNESS_ENTRY := $(shell sleep 600)")]);
+    support::tenure(folder.path(), &["import", "cbmc", ".", "--timeout=0.2"])
+        .expect(3, "time ran out");
+}
+
+#[test]
+fn the_build_of_a_package_ends_with_the_timeout_or_a_signal() {
+    let (folder, _) = project(&[]);
+    fs::write(folder.path().join("Cargo.toml"), "").unwrap();
+    fs::write(folder.path().join("clang"), CLANG.replace("hangs.c", "metadata")).unwrap();
+    let verify = || {
+        let mut command = support::command(folder.path());
+        command.args(["verify", "Cargo.toml", "--format=json", "--proof=unseen"]);
+        command.env("CARGO", folder.path().join("clang"));
+        command
+    };
+    let tenure = verify().stdout(Stdio::piped()).spawn().unwrap();
+    let cargo = hanging_compiler(folder.path());
+    // SAFETY: the process is our child, and has not been waited for.
+    unsafe { libc::kill(tenure.id() as libc::pid_t, libc::SIGTERM) };
+    assert_eq!(tenure.wait_with_output().unwrap().status.signal(), Some(libc::SIGTERM));
+    assert_ends(&cargo);
+
+    let output = Output::of(verify().arg("--timeout=0.3"));
+    assert_eq!(results(&output.expect(3, "more than 0.3 s").json()), ["timeout"]);
+}
+
+#[test]
 fn the_memory_limit_holds() {
     let (_folder, mut command) = project(&["hangs"]);
     let output = Output::of(command.arg("--memory-limit=1"));

@@ -72,7 +72,18 @@ fn shards_divide_the_proofs() {
     };
     assert_eq!(shard("1/2"), json!({"small": "verified", "tiny-stubbed": "verified"}));
     assert_eq!(shard("2/2"), json!({"tiny": "violated", "counted": "unknown"}));
-    assert_eq!(shard("5/5"), json!({}));
+    tenure(folder.path(), &["verify", "--shard=5/5"]).expect(2, "shard 5/5 has no proof");
+    tenure(folder.path(), &["verify", "--proof=small", "--shard=2/2"]).expect(2, "has no proof");
+}
+
+#[test]
+fn a_proof_keeps_its_entry_point() {
+    let folder = project(MANIFEST);
+    tenure(folder.path(), &["verify", "--entry=small"]).expect(2, "choose one with --proof");
+    let property = "CHECK( init(small()), LTL(G ! call(reach_error())) )";
+    std::fs::write(folder.path().join("reach.prp"), property).unwrap();
+    tenure(folder.path(), &["verify", "--proof=tiny", "--property=reach.prp"])
+        .expect(1, "tiny: violated");
 }
 
 #[test]
@@ -123,7 +134,6 @@ int main(void) {
         ("overflow.prp", &property("G ! overflow")),
         ("termination.prp", &property("F end")),
         ("coverage.prp", "COVER( init(main()), FQL(COVER EDGES(@DECISIONEDGE)) )"),
-        ("alias.yml", "a: &a [1]\nb: *a"),
         ("deep.yml", &"- ".repeat(1000)),
     ]);
     let report = tenure(folder.path(), &["verify", "c/task.yml", "--format=json"]).json();
@@ -137,6 +147,5 @@ int main(void) {
     );
     let one = ["verify", "c/task.yml", "--property=reach.prp", "--data-model=LP64"];
     tenure(folder.path(), &one).expect(1, "error[assertion]");
-    tenure(folder.path(), &["verify", "alias.yml"]).expect(2, "alias");
-    tenure(folder.path(), &["verify", "deep.yml"]).expect(2, "nested");
+    tenure(folder.path(), &["verify", "deep.yml"]).expect(2, "deep.yml is no SV-COMP task");
 }

@@ -74,7 +74,7 @@ fn a_faulty_text_is_bad_input() {
     let folder = tempfile::tempdir().unwrap();
     for (text, message) in [
         ("fun main() {\n  die q\n  halt\n}", "bad.osea:2:3: `q` is never defined"),
-        ("", "bad.osea does not define the entry point `main`"),
+        ("", "bad.osea: the entry point `main` is not defined"),
     ] {
         fs::write(folder.path().join("bad.osea"), text).unwrap();
         let output = tenure(folder.path(), &["verify", "bad.osea"]);

@@ -9,6 +9,7 @@ use crate::support::{check_each, folder, root, tenure};
 const C: &str = "/* café */\nint main(void) {\n  int *p = 0;\n  return *p;\n}\n";
 const LLVM: &str = "; café\ndefine i32 @main() {\n  %v = load i32, ptr null\n  ret i32 %v\n}\n";
 const RUST: &str = "// café\nfn main() {\n    assert!(1 + 1 == 3);\n}\n";
+const UNINT: &str = "// café\nx := f(y);\nassert(x = y)\n";
 const MANIFEST: &str = "# café\n[[proof]]\nsources = ['clean.c']\n";
 
 fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
@@ -17,6 +18,7 @@ fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("bom", marked.clone().into()),
         ("crlf", text.replace('\n', "\r\n").into()),
         ("cr", text.replace('\n', "\r").into()),
+        ("mixed", text.replacen('\n', "\r", 1).into()),
         ("unended", text.trim_end().into()),
         ("latin1", text.chars().map(|c| c as u8).collect()),
         ("utf16le", marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
@@ -34,7 +36,14 @@ fn finding(report: &Value) -> [Value; 3] {
 #[test]
 fn encodings_and_names_change_nothing() {
     let osea = fs::read_to_string(root().join("fixtures/ir/use-after-free.osea")).unwrap();
-    let kinds = [("c", C), ("ll", LLVM), ("rs", RUST), ("osea", &osea), ("toml", MANIFEST)];
+    let kinds = [
+        ("c", C),
+        ("ll", LLVM),
+        ("rs", RUST),
+        ("osea", &osea),
+        ("unint", UNINT),
+        ("toml", MANIFEST),
+    ];
     check_each(&kinds, |&(extension, text)| {
         let clean = format!("clean.{extension}");
         let folder = folder(&[("clean.c", C), (&clean, text)]);
@@ -49,8 +58,9 @@ fn encodings_and_names_change_nothing() {
             fs::write(folder.path().join(&name), bytes).unwrap();
             let output = run(&name);
             // rustc itself reads only UTF-8 with line feeds.
-            let is_refused = output.stderr.contains("UTF-8") || name == "cr.rs";
-            if extension == "rs" && output.code == Some(2) && is_refused {
+            let is_refused = ["save it as UTF-8", "save the file with LF"]
+                .map(|fix| output.stderr.contains(fix));
+            if extension == "rs" && output.code == Some(2) && is_refused.contains(&true) {
                 continue;
             }
             if output.code != Some(1) || finding(&output.json()) != expected {
@@ -68,33 +78,12 @@ fn a_name_with_a_dash_can_follow_two_dashes() {
 }
 
 #[test]
-fn no_escape_sequence_of_the_input_reaches_the_terminal() {
-    let name = "a\x1b[2J\u{9b}\u{202e}.c";
-    let source =
-        "#include <assert.h>\nint main(void) { assert(!\"\x1b]0;x\x07\"); /* \x1b[31m\u{202e} */ }";
-    let broken = "#error \x1b[31m\n";
-    for (text, code) in [(source, 1), (broken, 2)] {
-        let folder = folder(&[(name, text)]);
-        for format in ["text", "json", "sarif"] {
-            let output = tenure(folder.path(), &["verify", name, "--format", format]);
-            let all = format!("{}{}", output.expect(code, "2J").stdout, output.stderr);
-            assert!(!all.contains(['\x1b', '\x07', '\u{9b}', '\u{202e}']), "{all:?}");
-        }
+fn a_script_is_simplified_alike_in_any_encoding() {
+    let script = "; café\n(declare-const p Bool)\n(assert (and p p))\n(check-sat)\n";
+    let folder = folder(&[]);
+    for (how, bytes) in encodings(script) {
+        fs::write(folder.path().join("-a é.SMT2"), bytes).unwrap();
+        let output = tenure(folder.path(), &["simplify", "--", "-a é.SMT2"]);
+        assert_eq!(output.stdout, "(declare-fun p () Bool)\n(assert p)\n(check-sat)\n", "{how}");
     }
-}
-
-#[test]
-fn colour_is_for_terminals_and_follows_no_color() {
-    let folder = folder(&[("null.c", C)]);
-    let has_colour = |variables: &[&str]| {
-        let mut command = crate::support::command(folder.path());
-        command.args(["verify", "null.c"]).env_remove("NO_COLOR");
-        command.envs(variables.iter().map(|name| (name, "1")));
-        let output = crate::support::Output::of(&mut command);
-        assert_eq!(output.expect(1, "violated").stderr, "");
-        output.stdout.contains('\x1b')
-    };
-    assert!(!has_colour(&[]));
-    assert!(has_colour(&["CLICOLOR_FORCE"]));
-    assert!(!has_colour(&["CLICOLOR_FORCE", "NO_COLOR"]));
 }

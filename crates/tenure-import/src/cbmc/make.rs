@@ -5,17 +5,25 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use crate::error::{Error, Result, ensure, invalid};
 
-const MARK: &str = "tenure-variable ";
+pub(super) const START: &str = "<tenure-variable>";
+pub(super) const END: &str = "</tenure-variable>";
 
 pub(super) struct Variables(HashMap<String, String>);
 
 impl Variables {
+    /// Picks the values out of all that make printed. One from `define` goes on for several lines.
+    pub(super) fn parse(printed: &str) -> Self {
+        let values = printed.split(START).skip(1).filter_map(|rest| rest.split_once(END));
+        let pairs = values.filter_map(|(pair, _)| pair.split_once('='));
+        Self(pairs.map(|(name, value)| (name.to_owned(), value.to_owned())).collect())
+    }
+
     /// The value, split as the shell would split it in a recipe.
     pub(super) fn words(&self, name: &str) -> Result<Vec<String>> {
         let value = self.0.get(name).map_or("", String::as_str);
-        shlex::split(value).ok_or_else(|| anyhow!("{name} has an unclosed quote"))
+        shlex::split(value).ok_or_else(|| invalid(format!("{name} has an unclosed quote")))
     }
 
     pub(super) fn is_set(&self, name: &str) -> bool {
@@ -25,8 +33,10 @@ impl Variables {
 
 /// `names` is separated by white space.
 pub(super) fn evaluate(folder: &Path, names: &str) -> Result<Variables> {
-    let prints: String =
-        names.split_whitespace().map(|name| format!("$(info {MARK}{name}=$({name}))")).collect();
+    let prints: String = names
+        .split_whitespace()
+        .map(|name| format!("$(info {START}{name}=$({name}){END})"))
+        .collect();
     let output = Command::new("make")
         .args(["--silent", "--no-builtin-rules", "--file=Makefile"])
         .arg(format!("--eval=.PHONY: tenure-import\ntenure-import: ; {prints}"))
@@ -35,9 +45,7 @@ pub(super) fn evaluate(folder: &Path, names: &str) -> Result<Variables> {
         .current_dir(folder)
         .stdin(Stdio::null())
         .output()
-        .context("cannot run GNU make, which reads the proofs' Makefiles")?;
+        .map_err(Error::Make)?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr).trim_end());
-    let printed = String::from_utf8_lossy(&output.stdout);
-    let pairs = printed.lines().filter_map(|line| line.strip_prefix(MARK)?.split_once('='));
-    Ok(Variables(pairs.map(|(name, value)| (name.to_owned(), value.to_owned())).collect()))
+    Ok(Variables::parse(&String::from_utf8_lossy(&output.stdout)))
 }

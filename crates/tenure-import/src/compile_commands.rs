@@ -1,25 +1,30 @@
 //! compile_commands.json, as CMake, Meson and Bear write it.
 
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
-use crate::files;
+use crate::error::{Result, ensure, invalid};
 
 /// Programs that a build puts in front of the compiler.
 const LAUNCHERS: [&str; 3] = ["ccache", "distcc", "sccache"];
 
-pub(crate) struct CompileCommands(Vec<CompileCommand>);
+/// A compilation database.
+#[derive(Clone, Debug)]
+pub struct CompileCommands(Vec<CompileCommand>);
 
-pub(crate) struct CompileCommand {
+/// How a build compiles one source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CompileCommand {
     file: PathBuf,
-    pub(crate) directory: PathBuf,
+    /// Where the compiler runs.
+    pub directory: PathBuf,
     /// The arguments, without the compiler and the source.
-    pub(crate) flags: Vec<String>,
+    pub flags: Vec<String>,
 }
 
 #[derive(Deserialize)]
+#[serde(expecting = "an object with `directory`, `file` and `command`")]
 struct Entry {
     directory: PathBuf,
     file: PathBuf,
@@ -28,26 +33,27 @@ struct Entry {
 }
 
 impl CompileCommands {
-    pub(crate) fn read(path: &Path) -> Result<Self> {
-        let path = if path.is_dir() { &path.join("compile_commands.json") } else { path };
-        let text = files::read_text(path)?;
-        let folder = path::absolute(path)?.with_file_name("");
-        let parse = || {
-            let entries: Vec<Entry> = serde_json::from_str(&text)?;
-            ensure!(!entries.is_empty(), "it is empty");
-            entries.into_iter().map(|entry| CompileCommand::new(entry, &folder)).collect()
-        };
-        let commands: Result<_> = parse();
-        commands.map(Self).with_context(|| format!("{} is no compilation database", path.display()))
+    /// Reads the text of a database that lies in `folder`. Symbolic links are followed, so that a
+    /// source is found by any of its names.
+    ///
+    /// # Errors
+    ///
+    /// If the text is no database, or has no entry.
+    pub fn parse(text: &str, folder: &Path) -> Result<Self> {
+        let entries: Vec<Entry> = serde_json::from_str(text).map_err(invalid)?;
+        ensure!(!entries.is_empty(), "it is empty");
+        let commands = entries.into_iter().map(|entry| CompileCommand::new(entry, folder));
+        commands.collect::<Result<_>>().map(Self)
     }
 
     /// The first command for a source. A harness usually has none.
-    pub(crate) fn find(&self, source: &Path) -> Option<&CompileCommand> {
+    pub fn find(&self, source: &Path) -> Option<&CompileCommand> {
         let source = resolved(source);
         self.0.iter().find(|command| command.file == source)
     }
 
-    pub(crate) fn c_sources(&self) -> Vec<PathBuf> {
+    /// Each `.c` file once, in the order of their names.
+    pub fn c_sources(&self) -> Vec<PathBuf> {
         let mut sources: Vec<_> = self.0.iter().map(|command| command.file.clone()).collect();
         sources.retain(|path| path.extension().is_some_and(|extension| extension == "c"));
         sources.sort();
@@ -59,8 +65,9 @@ impl CompileCommands {
 impl CompileCommand {
     fn new(entry: Entry, folder: &Path) -> Result<Self> {
         let words = entry.arguments.or_else(|| shlex::split(entry.command.as_deref()?));
-        let words = words.with_context(|| {
-            format!("{} has neither `arguments` nor a well-quoted `command`", entry.file.display())
+        let words = words.ok_or_else(|| {
+            let file = entry.file.display();
+            invalid(format!("{file} has neither `arguments` nor a well-quoted `command`"))
         })?;
         let directory = resolved(&folder.join(entry.directory));
         let file = resolved(&directory.join(&entry.file));

@@ -1,0 +1,33 @@
+//! Writes a tenure.toml.
+
+use toml::{Table, Value};
+
+/// A list that is longer than this gets a line for each item.
+const LINE_WIDTH: usize = 100;
+
+/// Settings on which all of several proofs agree become the defaults.
+pub(super) fn render(mut proofs: Vec<(String, Table)>) -> String {
+    let mut defaults = if proofs.len() > 1 { proofs[0].1.clone() } else { Table::new() };
+    defaults.retain(|key, value| proofs.iter().all(|(_, table)| table.get(key) == Some(value)));
+    let mut text = "# Written by `tenure import cbmc`.\nschema = 1\n".to_owned();
+    if !defaults.is_empty() {
+        text += &format!("\n[defaults]\n{}", render_keys(&defaults));
+    }
+    for (name, table) in &mut proofs {
+        table.retain(|key, _| !defaults.contains_key(key));
+        let name = Value::from(name.as_str());
+        text += &format!("\n[[proof]]\nname = {name}\n{}", render_keys(table));
+    }
+    text
+}
+
+fn render_keys(table: &Table) -> String {
+    let lines = table.iter().map(|(key, value)| match (format!("{key} = {value}\n"), value) {
+        (line, Value::Array(items)) if line.len() > LINE_WIDTH => {
+            let items: String = items.iter().map(|item| format!("  {item},\n")).collect();
+            format!("{key} = [\n{items}]\n")
+        }
+        (line, _) => line,
+    });
+    lines.collect()
+}
