@@ -19,6 +19,8 @@ const PATIENCE: Duration = Duration::from_secs(1);
 const LAST_WORDS: Duration = Duration::from_millis(100);
 /// Solvers recurse on the depth of their terms. Only the pages in use cost memory.
 const STACK_BYTES: usize = 512 << 20;
+/// For where the address space is limited.
+const FALLBACK_STACK_BYTES: usize = 16 << 20;
 
 /// An engine that runs others, and gives the first verdict that they reach alone or together.
 ///
@@ -90,8 +92,10 @@ impl Portfolio {
             _ = sender.send((index, outcome));
         };
         let engine = &*self.engines[index];
-        let thread = thread::Builder::new().name(engine.name().into()).stack_size(STACK_BYTES);
-        if let Err(error) = thread.spawn(run) {
+        let spawn = |bytes| {
+            thread::Builder::new().name(engine.name().into()).stack_size(bytes).spawn(run.clone())
+        };
+        if let Err(error) = spawn(STACK_BYTES).or_else(|_| spawn(FALLBACK_STACK_BYTES)) {
             let message = format!("no thread could be started: {error}");
             _ = finish.send((index, failure(engine, Reason::Memory, message)));
         }

@@ -3,8 +3,10 @@
 //! One that asks for another program than the one that would be verified is an error. The others
 //! get a warning, since the defaults of a project are shared by proofs of every kind.
 
+use std::path::PathBuf;
+
 use anyhow::{Result, bail, ensure};
-use tenure_engine::Checks;
+use tenure_engine::{Check, Checks};
 
 use crate::files;
 use crate::input::Kind;
@@ -44,15 +46,27 @@ pub(crate) fn check(proof: &Proof, usage: Usage, session: &Session) -> Result<()
             .warn("`main` is verified, since no marked proof was compiled: is one behind a `cfg`?");
     }
     if usage != Usage::Infer {
-        let formula = proof.property.as_ref().and_then(|property| property.unsupported());
-        if let Some(formula) = formula {
+        if let Some(formula) = proof.property.as_ref().and_then(|property| property.unsupported()) {
             bail!("the property {formula} is not supported");
         }
-        if proof.checks == Checks::NONE {
-            session.warn("every check is off, so nothing can fail");
-        }
+        blind_spot(proof, kind).into_iter().for_each(|text| session.warn(text));
     }
     Ok(())
+}
+
+/// What the checks that are on seem to cover, and do not.
+fn blind_spot(proof: &Proof, kind: Kind) -> Option<&'static str> {
+    let is_on = |check| proof.checks.contains(check);
+    let is_llvm = |path: &PathBuf| Kind::of(path).is_ok_and(|kind| kind == Kind::Llvm);
+    if proof.checks == Checks::NONE {
+        Some("every check is off, so nothing can fail")
+    } else if kind.is_rust() && !is_on(Check::Panic) {
+        Some("`panic` is off, and in Rust that covers assertions, overflow and indexing")
+    } else if is_on(Check::UnsignedOverflow) && proof.sources.iter().any(is_llvm) {
+        Some("`unsigned-overflow` sees nothing in LLVM IR, whose integers have no sign")
+    } else {
+        None
+    }
 }
 
 fn shows_mark(proof: &Proof) -> bool {

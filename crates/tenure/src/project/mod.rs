@@ -38,7 +38,10 @@ pub(crate) fn plan(mut command_line: Settings, selection: &Selection) -> Result<
         [] => return project(&find_manifest()?, command_line, selection),
         [path] if path.is_dir() || files::extension(path) == "toml" => {
             let manifest = if path.is_dir() {
-                manifest_in(path).unwrap_or(path.join(MANIFEST))
+                manifest_in(path).with_context(|| {
+                    let folder = path.display();
+                    format!("{folder} is a folder with no {MANIFEST} or {CARGO_MANIFEST}: name its files")
+                })?
             } else {
                 path.clone()
             };

@@ -17,6 +17,7 @@ fn bad_usage_is_named() {
     ]);
     for (args, cause) in [
         ("verify", "no tenure.toml"),
+        ("verify .", "is a folder with no tenure.toml"),
         ("verify missing.c", "missing.c"),
         ("verify notes.txt", "no known extension"),
         ("verify ok.c a.rs", "cannot be linked"),

@@ -51,6 +51,8 @@ fn an_option_without_effect_gets_a_warning() {
         ("verify a.c --compile-commands db.json", "lists none of the sources"),
         ("verify a.c --loops mian.0=3", "did you mean `main`?"),
         ("verify a.c --no-check all", "every check is off"),
+        ("verify a.rs --no-check all --check assertion", "`panic` is off"),
+        ("verify a.ll --check unsigned-overflow", "sees nothing in LLVM IR"),
         ("run a.osea --engine bmc", "`--engine` has no effect on this command"),
         ("run a.osea --fail-allocation 2", "no allocation 2"),
         ("infer a.c --check memory-leak", "`--check` has no effect"),
