@@ -6,7 +6,9 @@
 
 mod context;
 mod debug;
+mod instruction;
 mod isolate;
+mod symbol;
 mod types;
 mod value;
 
@@ -14,10 +16,11 @@ use std::ffi::c_char;
 
 pub(crate) use context::{Context, Module};
 pub(crate) use debug::{DebugLocation, DebugNode, DebugType};
+pub(crate) use instruction::Block;
 pub(crate) use isolate::in_child_process;
 pub(crate) use llvm_sys::LLVMOpcode as Opcode;
 pub(crate) use types::{Layout, Type, TypeKind};
-pub(crate) use value::{Block, Value, ValueKind};
+pub(crate) use value::{Value, ValueKind};
 
 /// Borrows a string that the context owns.
 ///
