@@ -13,6 +13,7 @@
 #include "ctype.c"
 #include "float_bits.c"
 #include "harness.c"
+#include "jump.c"
 #include "math.c"
 #include "memory.c"
 #include "process.c"
@@ -25,10 +26,14 @@
 #include "transcendental.c"
 #include "wide.c"
 
-/* Each of these builds on those before it. */
+/* These build on those before them. */
+#include "environment.c"
+#include "mapping.c"
 #include "sink.c"
 #include "format_float.c"
 #include "format.c"
 #include "stream.c"
 #include "printf.c"
 #include "scanf.c"
+#include "calendar.c"
+#include "members.c"

@@ -11,7 +11,13 @@ void *malloc(size_t size) {
   return __tenure_allocate(size, MALLOC_ALIGNMENT);
 }
 
-void free(void *block) { __tenure_free(block); }
+/* The front end may drop calls to this when the program never uses mmap. */
+void __tenure_refuse_mapping(void *block);
+
+void free(void *block) {
+  __tenure_refuse_mapping(block);
+  __tenure_free(block);
+}
 
 /* The product, or a size that every allocator refuses. */
 static size_t array_size(size_t count, size_t size) {
@@ -30,6 +36,7 @@ void *calloc(size_t count, size_t size) {
 /* The block always moves: a program may not use the old pointer in either case. */
 void *realloc(void *old, size_t size) {
   bool is_new = old == NULL;
+  __tenure_refuse_mapping(old);
   __tenure_check(is_new | (__tenure_is_heap(old) & (__tenure_offset(old) == 0)), "invalid-free",
                  "realloc of a pointer that is not the start of a heap block");
   __tenure_check(is_new | !__tenure_is_heap(old) | __tenure_is_live(old), "double-free",

@@ -12,8 +12,7 @@ typedef ptrdiff_t ssize_t;
 enum {
   EOF = -1,
   EPERM = 1,
-  ENOENT = 2,
-  EAGAIN = 11,
+  EIO = 5,
   ENOMEM = 12,
   EBUSY = 16,
   EINVAL = 22,

@@ -20,14 +20,14 @@ enum {
 #define IS_PUNCT(c) (IS_GRAPH(c) & !IS_ALNUM(c))
 
 #define CLASSES(each) \
-  each(isupper, UPPER) each(islower, LOWER) each(isalpha, ALPHA) each(isdigit, DIGIT) \
-  each(isxdigit, XDIGIT) each(isspace, SPACE) each(isprint, PRINT) each(isgraph, GRAPH) \
-  each(isblank, BLANK) each(iscntrl, CNTRL) each(ispunct, PUNCT) each(isalnum, ALNUM)
+  each(upper, UPPER) each(lower, LOWER) each(alpha, ALPHA) each(digit, DIGIT) \
+  each(xdigit, XDIGIT) each(space, SPACE) each(print, PRINT) each(graph, GRAPH) \
+  each(blank, BLANK) each(cntrl, CNTRL) each(punct, PUNCT) each(alnum, ALNUM)
 
 #define DEFINE_CLASS(name, class) \
-  int name(int c) { \
+  int is##name(int c) { \
     __tenure_check(IN(c, -128, 255), "out-of-bounds", \
-                   "the argument of " #name " is neither a character nor EOF"); \
+                   "the argument of is" #name " is neither a character nor EOF"); \
     return IS_##class(c) ? class : 0; \
   }
 CLASSES(DEFINE_CLASS)
@@ -57,3 +57,14 @@ int toascii(int c) { return c & 127; }
 DEFINE_TABLE(__ctype_b_loc, unsigned short, CLASSES_OF)
 DEFINE_TABLE(__ctype_tolower_loc, int, LOWER_OF)
 DEFINE_TABLE(__ctype_toupper_loc, int, UPPER_OF)
+
+/* wctype.h. In the "C" locale only ASCII has classes and cases. */
+
+#define DEFINE_WIDE_CLASS(name, class) \
+  int isw##name(unsigned c) { return IS_##class(c) ? (class == DIGIT ? 1 : class) : 0; }
+CLASSES(DEFINE_WIDE_CLASS)
+
+unsigned towlower(unsigned c) { return c + (IS_UPPER(c) ? 32 : 0); }
+unsigned towupper(unsigned c) { return c - (IS_LOWER(c) ? 32 : 0); }
+unsigned btowc(int c) { return IN(c, 0, 127) ? c : EOF; }
+int wctob(unsigned c) { return c <= 127 ? c : EOF; }

@@ -105,12 +105,18 @@ static void convert(struct sink *sink, const char **format, va_list *arguments, 
     return put_integer(sink, &field, sign, negative ? -value & mask : value, bits);
   }
   case 'c': {
-    char c = use(va_arg(*arguments, int));
-    if (modifier == 'l' && !rough) break;
+    wchar_t wide = use(va_arg(*arguments, int));
+    if (modifier == 'l' && !rough) return put_wide_field(sink, &field, &wide, 1);
+    char c = wide;
     return put_field(sink, &field, 0, &c, 1);
   }
   case 's': {
-    if (modifier == 'l') break;
+    if (modifier == 'l') {
+      const wchar_t *text = va_arg(*arguments, const wchar_t *);
+      size_t length = wide_length(text, field.precision < 0 ? SIZE_MAX : field.precision);
+      if (!rough) put_wide_field(sink, &field, text, length);
+      return;
+    }
     const char *text = va_arg(*arguments, const char *);
     size_t length = field.precision < 0 ? length_of(text) : length_up_to(text, field.precision);
     if (sink->room) {

@@ -40,8 +40,19 @@ void __CPROVER_printf(const char *format, ...) {}
 void __CPROVER_atomic_begin(void) {}
 void __CPROVER_atomic_end(void) {}
 
+static bool has_tested_wild_pointer;
+
+/* For CBMC an arbitrary pointer may have an object, so assuming that it has must not end the proof.
+ * The front end calls this before each assumption of a program that tests pointers. */
+void __tenure_vet_assumption(bool condition) {
+  if (has_tested_wild_pointer & !condition) {
+    __tenure_unsupported("an assumption that an arbitrary pointer is valid: allocate its object");
+  }
+}
+
 /* For CBMC, even an empty range needs an object. */
 static bool is_inside_object(const void *pointer) {
+  has_tested_wild_pointer |= (pointer != NULL) & __tenure_same_object(pointer, NULL);
   return __tenure_is_live(pointer) & (__tenure_offset(pointer) <= __tenure_object_size(pointer));
 }
 

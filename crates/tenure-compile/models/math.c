@@ -125,6 +125,7 @@ int fesetround(int mode) {
   return 0;
 }
 
+int feenableexcept(int flags) { __tenure_unsupported("floating-point traps"); }
 int feclearexcept(int flags) { return 0; }
 int fetestexcept(int flags) { __tenure_unsupported("floating-point exception flags"); }
 

@@ -67,6 +67,41 @@ DEFINE_PAIR(__snprintf_chk, __vsnprintf_chk,
             (require_room(size, room), print_bounded(buffer, size, format, arguments)),
             char *buffer, size_t size, int level, size_t room, const char *format)
 
+/* The forms of wchar.h. */
+
+static int format_wide(struct sink *sink, const wchar_t *format, va_list arguments, bool rough) {
+  size_t size = wide_length(format, SIZE_MAX) + 1;
+  char *narrow = __builtin_alloca(size);
+  for (size_t i = 0; i < size; i++) {
+    narrow[i] = rough && !between(format[i], 0, 127) ? '?' : ascii(format[i]);
+  }
+  return format_into(sink, narrow, arguments, rough);
+}
+
+/* It fails on a stream that has been used for bytes, which is not remembered. */
+static int print_wide_to_stream(FILE *stream, const wchar_t *format, va_list arguments) {
+  begin_writing(stream);
+  format_wide(&(struct sink){0}, format, arguments, true);
+  return (int)any_size_up_to(INT_MAX) - 1;
+}
+
+static int print_wide(wchar_t *buffer, size_t size, const wchar_t *format, va_list arguments) {
+  if (size == 0) return -1;
+  struct sink sink = {(char *)buffer, size - 1, 0, true};
+  int length = format_wide(&sink, format, arguments, false);
+  if (sink.length < size) return buffer[sink.length] = 0, length;
+  /* Only newer versions of glibc terminate a text that does not fit. */
+  __tenure_havoc(buffer + size - 1, sizeof *buffer);
+  return -1;
+}
+
+DEFINE_PAIR(wprintf, vwprintf, print_wide_to_stream(stdout, format, arguments),
+            const wchar_t *format)
+DEFINE_PAIR(fwprintf, vfwprintf, print_wide_to_stream(stream, format, arguments),
+            FILE *stream, const wchar_t *format)
+DEFINE_PAIR(swprintf, vswprintf, print_wide(buffer, size, format, arguments),
+            wchar_t *buffer, size_t size, const wchar_t *format)
+
 /* err.h and syslog.h. */
 
 #define DEFINE_MESSAGE(name, ending, ...) \

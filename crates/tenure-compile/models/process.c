@@ -1,4 +1,4 @@
-/* Ending the program, and the ways to leave it that are not modelled. */
+/* Ending the program, and signals. */
 
 enum { MOST_EXIT_HANDLERS = 32 };
 
@@ -24,37 +24,57 @@ _Noreturn void exit(int status) {
 _Noreturn void _Exit(int status) { __tenure_exit(status); }
 _Noreturn void _exit(int status) { __tenure_exit(status); }
 _Noreturn void quick_exit(int status) { __tenure_exit(status); }
-_Noreturn void abort(void) { __tenure_halt(); }
-
-/* setjmp returns a second time only after a longjmp. */
-static int save_context(void *buffer) {
-  __tenure_havoc(buffer, 1);
-  return 0;
-}
-
-int setjmp(void *buffer) { return save_context(buffer); }
-int _setjmp(void *buffer) { return save_context(buffer); }
-int __sigsetjmp(void *buffer, int save_mask) { return save_context(buffer); }
-_Noreturn void longjmp(void *buffer, int value) { __tenure_unsupported("longjmp"); }
-_Noreturn void _longjmp(void *buffer, int value) { __tenure_unsupported("longjmp"); }
-_Noreturn void siglongjmp(void *buffer, int value) { __tenure_unsupported("longjmp"); }
 
 typedef void SignalHandler(int);
 
+enum {
+  SIGABRT = 6, SIGKILL = 9, SIGCHLD = 17, SIGCONT, SIGSTOP, SIGTTOU = 22, SIGURG, SIGWINCH = 28,
+  SIGNALS = 65,
+};
+#define SIG_IGN ((SignalHandler *)1)
+
+static SignalHandler *signal_handlers[SIGNALS];
+
 SignalHandler *signal(int number, SignalHandler *handler) {
-  enum { SIGNALS = 65, SIGKILL = 9, SIGSTOP = 19 };
-  static SignalHandler *handlers[SIGNALS];
   if (!between(number, 1, SIGNALS - 1) || number == SIGKILL || number == SIGSTOP) {
     __tenure_unsupported("a handler for this signal");
   }
-  __tenure_note_assumption("no signal arrives");
-  SignalHandler *previous = handlers[number];
-  handlers[number] = handler;
+  __tenure_note_assumption("no signal arrives from outside");
+  SignalHandler *previous = signal_handlers[number];
+  signal_handlers[number] = handler;
   return previous;
+}
+
+/* Returns whether the signal is ignored or has a handler. */
+static bool handle_signal(int number) {
+  static bool is_blocked[SIGNALS];
+  SignalHandler *handler = signal_handlers[number];
+  if (handler == NULL || handler == SIG_IGN) return handler != NULL;
+  if (is_blocked[number]) __tenure_unsupported("raising a signal whose handler has not returned");
+  is_blocked[number] = true;
+  handler(number);
+  is_blocked[number] = false;
+  return true;
+}
+
+int raise(int number) {
+  if (!between(number, 1, SIGNALS - 1) || between(number, SIGSTOP, SIGTTOU)) {
+    __tenure_unsupported("raising this signal");
+  }
+  bool is_harmless = between(number, SIGCHLD, SIGCONT) | (number == SIGURG) | (number == SIGWINCH);
+  if (!handle_signal(number) && !is_harmless) __tenure_halt();
+  return 0;
+}
+
+/* The front end may drop calls to this when the program never uses signal. */
+void __tenure_handle_abort(void) { handle_signal(SIGABRT); }
+
+_Noreturn void abort(void) {
+  __tenure_handle_abort();
+  __tenure_halt();
 }
 
 /* These take no pointer, so without a body they would pass for harmless. */
 int fork(void) { __tenure_unsupported("starting a process"); }
 int vfork(void) { __tenure_unsupported("starting a process"); }
-int raise(int signal) { __tenure_unsupported("sending a signal"); }
 int kill(int process, int signal) { __tenure_unsupported("sending a signal"); }

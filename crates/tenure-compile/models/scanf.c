@@ -7,6 +7,8 @@ struct directive {
   size_t width;
   int bits;
   char modifier, conversion;
+  /* With %m, the target takes a new block that holds the text. */
+  bool allocates;
   /* What stands between the brackets of %[...]. */
   const char *set;
   size_t set_length;
@@ -17,15 +19,18 @@ static struct directive parse_directive(const char **format, va_list *arguments)
   bool assigns = **format != '*';
   *format += !assigns;
   directive.width = parse_count(format);
+  directive.allocates = **format == 'm';
+  *format += directive.allocates;
   directive.modifier = **format;
   directive.bits = parse_size(format);
   char conversion = directive.conversion = *(*format)++;
   bool is_text = is_member(conversion, "cs["), is_real = is_member(conversion, "aefgAEFG");
-  if ((is_text && directive.modifier == 'l') || (is_real && directive.modifier == 'L') ||
-      !(is_text || is_real || is_member(conversion, "diuoxXn"))) {
+  if (is_text ? directive.modifier == 'l'
+              : directive.allocates || !(is_real || is_member(conversion, "diuoxXnp"))) {
     __tenure_unsupported("this conversion in a scanf format");
   }
   if (is_real) directive.conversion = 'f';
+  if (conversion == 'p') directive.bits = 8 * sizeof(void *);
   if (conversion == 'c' && directive.width == 0) directive.width = 1;
   if (conversion == '[') {
     directive.set = *format;
@@ -60,14 +65,30 @@ static int bits_of_target(const struct directive *directive) {
   return directive->modifier == 'l' ? 64 : 32;
 }
 
+/* Where a text of `length` characters goes; null if it is thrown away or no memory is left. */
+static char *place_for_text(const struct directive *directive, size_t length) {
+  if (!directive->target || !directive->allocates) return directive->target;
+  return *(char **)directive->target = malloc(length + (directive->conversion != 'c'));
+}
+
 static size_t scan_text(const struct directive *directive, const char *text) {
   size_t length = 0, most = directive->width ? directive->width : SIZE_MAX;
   while (length < most && (text[length] != 0) & accepts(directive, text[length])) length++;
-  if (directive->target && length) {
-    __tenure_copy(directive->target, text, length);
-    if (directive->conversion != 'c') ((char *)directive->target)[length] = 0;
-  }
+  if (!directive->target || !length) return length;
+  char *place = place_for_text(directive, length);
+  if (!place) return 0;
+  __tenure_copy(place, text, length);
+  if (directive->conversion != 'c') place[length] = 0;
   return length;
+}
+
+/* Whether what follows a number could have been the start of more of it, as in "0x", "1e+" and
+ * "infi". Libraries disagree on how much of that they consume. */
+static bool is_unfinished(char conversion, const char *end) {
+  char last = end[-1] | 32, next = *end | 32;
+  bool goes_on = next == 'e' || next == 'p' || (next == 'i' && last == 'f');
+  if (conversion == 'f' && goes_on) return true;
+  return next == 'x' && last == '0' && is_member(conversion, "fixp");
 }
 
 static size_t scan_number(const struct directive *directive, const char *text) {
@@ -78,19 +99,19 @@ static size_t scan_number(const struct directive *directive, const char *text) {
   }
   char conversion = directive->conversion | 32, *end;
   uint64_t value;
+  if (conversion == 'p' && *text == '(') __tenure_unsupported("scanning a null pointer");
   if (conversion == 'f') {
+    if (directive->modifier == 'L') __tenure_unsupported("scanning a long double from a string");
     value = parse_float(text, &end, bits_of_target(directive) == 64 ? DOUBLE : SINGLE);
   } else {
-    int base = conversion == 'i' ? 0 : conversion == 'o' ? 8 : conversion == 'x' ? 16 : 10;
+    int base = is_member(conversion, "xp") ? 16 : conversion == 'o' ? 8 : 10 * (conversion != 'i');
     struct integer number = read_integer(text, &end, base);
     uint64_t most = directive->bits == 64 ? UINT64_MAX : ULONG_MAX;
     bool is_signed = conversion == 'd' || conversion == 'i';
     value = is_signed ? clamp_signed(number, most / 2) : clamp_unsigned(number, most);
   }
   if (end == text) return 0;
-  /* Libraries disagree on how much of "0x" or "1e+" they consume. */
-  const char *unfinished = conversion == 'f' ? "xepi" : is_member(conversion, "ix") ? "x" : "";
-  if (is_member(*end | 32, unfinished)) __tenure_unsupported("scanning an unfinished number");
+  if (is_unfinished(conversion, end)) __tenure_unsupported("scanning an unfinished number");
   if (directive->target) store_integer(directive->target, bits_of_target(directive), value);
   return end - text;
 }
@@ -125,20 +146,26 @@ static int scan_string(const char *text, const char *format, va_list *arguments)
   return assigned;
 }
 
-static void assign_any_text(const struct directive *directive) {
-  char *text = directive->target;
+/* Returns whether there was memory for it. */
+static bool assign_any_text(const struct directive *directive) {
   size_t most = directive->width ? directive->width : INT_MAX;
   size_t length = any_size_up_to(most - 1) + 1;
+  char *text = place_for_text(directive, length);
+  if (!text) return false;
   __tenure_havoc(text, length);
-  if (directive->conversion == 'c') return;
+  if (directive->conversion == 'c') return true;
   text[length] = 0;
   if (most > LONGEST_EXACT_INPUT) note_loose_input();
   for (size_t i = 0; most <= LONGEST_EXACT_INPUT && i < most; i++) {
     if (i < length) __tenure_assume(accepts(directive, text[i]));
   }
+  return true;
 }
 
 static void assign_any_number(const struct directive *directive) {
+  if (directive->conversion == 'f' && directive->modifier == 'L') {
+    return __tenure_havoc(directive->target, sizeof(long double));
+  }
   int bits = bits_of_target(directive);
   uint64_t value = bits == 64 ? __tenure_any_u64() : __tenure_any_u32();
   if (directive->conversion == 'd' && between(directive->width, 1, 8)) {
@@ -151,7 +178,10 @@ static void assign_any_number(const struct directive *directive) {
 
 static int scan_stream(FILE *stream, const char *format, va_list *arguments) {
   begin_reading(stream);
-  if (stream->has_pushback) __tenure_unsupported("scanf after ungetc");
+  if (stream->has_pushback) {
+    __tenure_note_assumption("approximation: scanf after ungetc reads any data");
+    stream->has_pushback = __tenure_any_bool();
+  }
   int assigned = 0;
   while (*format) {
     char c = *format++;
@@ -168,8 +198,11 @@ static int scan_stream(FILE *stream, const char *format, va_list *arguments) {
       assigned += directive.target != NULL;
     }
     if (!directive.target) continue;
-    if (is_textual(&directive)) assign_any_text(&directive);
-    else assign_any_number(&directive);
+    if (!is_textual(&directive)) {
+      assign_any_number(&directive);
+    } else if (!assign_any_text(&directive)) {
+      return --assigned || __tenure_any_bool() ? assigned : EOF;
+    }
   }
   /* Looking for the end of the last field may meet the end of the file. */
   stream->at_end |= __tenure_any_bool();

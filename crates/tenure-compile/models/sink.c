@@ -5,6 +5,8 @@ struct sink {
   /* How many characters the buffer takes. With zero, text is only counted. */
   size_t room;
   size_t length;
+  /* Whether the buffer holds wchar_t. */
+  bool wide;
 };
 
 /* One conversion specification. */
@@ -22,21 +24,31 @@ static size_t fitting(const struct sink *sink, size_t count) {
   return sink->length < sink->room ? smaller(count, sink->room - sink->length) : 0;
 }
 
+static void put_at(struct sink *sink, size_t index, wchar_t c) {
+  if (sink->room != SIZE_MAX && index >= sink->room) return;
+  if (sink->wide) ((wchar_t *)sink->buffer)[index] = c;
+  else sink->buffer[index] = c;
+}
+
+static void put(struct sink *sink, wchar_t c) { put_at(sink, sink->length++, c); }
+
 static void put_text(struct sink *sink, const char *text, size_t count) {
+  if (sink->wide) {
+    for (size_t i = 0; i < count; i++) put(sink, ascii(text[i]));
+    return;
+  }
   if (sink->room) __tenure_copy(sink->buffer + sink->length, text, fitting(sink, count));
   sink->length += count;
 }
 
 static void put_repeated(struct sink *sink, char c, size_t count) {
+  if (sink->wide) {
+    for (size_t i = 0; i < count; i++) put(sink, c);
+    return;
+  }
   if (sink->room) __tenure_fill(sink->buffer + sink->length, c, fitting(sink, count));
   sink->length += count;
 }
-
-static void put_at(struct sink *sink, size_t index, char c) {
-  if (sink->room == SIZE_MAX || index < sink->room) sink->buffer[index] = c;
-}
-
-static void put(struct sink *sink, char c) { put_at(sink, sink->length++, c); }
 
 static size_t excess(size_t a, size_t b) { return a > b ? a - b : 0; }
 
@@ -61,5 +73,13 @@ static void put_field(struct sink *sink, struct field *field, char sign, const c
   field->zero = false;
   size_t padding = open_field(sink, field, sign, 0, length);
   put_text(sink, text, length);
+  put_repeated(sink, ' ', padding);
+}
+
+static void put_wide_field(struct sink *sink, struct field *field, const wchar_t *text,
+                           size_t length) {
+  field->zero = false;
+  size_t padding = open_field(sink, field, 0, 0, length);
+  for (size_t i = 0; i < length; i++) put(sink, sink->wide ? text[i] : ascii(text[i]));
   put_repeated(sink, ' ', padding);
 }

@@ -187,8 +187,8 @@ char *gets(char *line) {
   return line;
 }
 
-ssize_t getline(char **line, size_t *capacity, FILE *stream) {
-  /* One more than the line, so that a line without its newline always meets the end. */
+static ssize_t read_delimited(char **line, size_t *capacity, char delimiter, FILE *stream) {
+  /* One more than the line, so that a line without its delimiter always meets the end. */
   size_t most = any_size_up_to(INT_MAX - 1) + 1;
   if (!*line || *capacity < most) {
     char *grown = realloc(*line, most);
@@ -199,10 +199,18 @@ ssize_t getline(char **line, size_t *capacity, FILE *stream) {
   begin_reading(stream);
   note_loose_input();
   size_t length = read_some(stream, *line, most - 1);
-  if (length == 0 || (*line)[length - 1] != '\n') stop_reading(stream);
+  if (length == 0 || (*line)[length - 1] != delimiter) stop_reading(stream);
   if (length == 0) return -1;
   (*line)[length] = 0;
   return length;
+}
+
+ssize_t getline(char **line, size_t *capacity, FILE *stream) {
+  return read_delimited(line, capacity, '\n', stream);
+}
+
+ssize_t getdelim(char **line, size_t *capacity, int delimiter, FILE *stream) {
+  return read_delimited(line, capacity, delimiter, stream);
 }
 
 size_t __fread_chk(void *items, size_t room, size_t size, size_t count, FILE *stream) {

@@ -1,4 +1,4 @@
-/* What the environment decides: random numbers, clocks, variables, the locale, descriptors. */
+/* What the environment decides: random numbers, clocks and files. */
 
 /* A macro, so that the input is named after the caller and is its result: reproducers use both. */
 #define any_natural() ({ \
@@ -31,12 +31,15 @@ struct instant {
   long seconds, fraction;
 };
 
+/* Linux counts nanoseconds in 64 bits, which lasts until the year 2262. */
+#define LATEST_SECOND (sizeof(long) == 8 ? INT64_MAX / 1000000000 : LONG_MAX)
+
 static struct instant any_instant(long parts) {
-  return (struct instant){any_size_up_to(LONG_MAX), any_size_up_to(parts - 1)};
+  return (struct instant){any_size_up_to(LATEST_SECOND), any_size_up_to(parts - 1)};
 }
 
 long time(long *result) {
-  long now = any_size_up_to(LONG_MAX);
+  long now = any_size_up_to(LATEST_SECOND);
   if (result) *result = now;
   return now;
 }
@@ -84,46 +87,6 @@ int getpid(void) {
   return id;
 }
 
-/* A variable is unset or any string, and keeps its value. */
-char *getenv(const char *name) {
-  enum { MOST_VARIABLES = 16, LONGEST_VALUE = 128 * 1024 };
-  static struct { char *name, *value; } known[MOST_VARIABLES];
-  static unsigned count;
-  for (unsigned i = 0; i < count; i++) {
-    if (compare_strings(known[i].name, name) == 0) return known[i].value;
-  }
-  if (count == MOST_VARIABLES) __tenure_unsupported("over 16 environment variables");
-  char *value = NULL;
-  if (__tenure_any_bool()) {
-    size_t length = any_size_up_to(LONGEST_VALUE);
-    value = __tenure_allocate_static(length + 1, 1);
-    __tenure_havoc(value, length);
-    value[length] = 0;
-  }
-  known[count].name = __tenure_allocate_static(length_of(name) + 1, 1);
-  copy_string(known[count].name, name);
-  return known[count++].value = value;
-}
-
-char *secure_getenv(const char *name) { return getenv(name); }
-
-char *setlocale(int category, const char *name) {
-  if (name && !*name) {
-    __tenure_note_assumption("the environment selects the \"C\" locale");
-  } else if (name && compare_strings(name, "C") && compare_strings(name, "POSIX")) {
-    __tenure_unsupported("a locale other than \"C\"");
-  }
-  return "C";
-}
-
-void *localeconv(void) {
-  static struct {
-    const char *texts[10];
-    char numbers[14];
-  } conventions = {{".", [1 ... 9] = ""}, {[0 ... 13] = CHAR_MAX}};
-  return &conventions;
-}
-
 static void note_arbitrary_input(void) {
   __tenure_note_assumption("files and standard input hold arbitrary data");
 }
@@ -145,6 +108,22 @@ int access(const char *path, int mode) { return use_path(path); }
 int unlink(const char *path) { return use_path(path); }
 int remove(const char *path) { return use_path(path); }
 int rename(const char *from, const char *to) { return use_path(from) | use_path(to); }
+/* struct stat. Only the size is known not to be negative. */
+struct status {
+  long before[sizeof(long) == 8 ? 6 : 11], size, after[sizeof(long) == 8 ? 11 : 10];
+};
+
+static int describe_file(struct status *status) {
+  note_arbitrary_input();
+  __tenure_havoc(status, sizeof *status);
+  __tenure_assume(status->size >= 0);
+  return 0;
+}
+
+int stat(const char *path, void *status) { return use_path(path) ? -1 : describe_file(status); }
+int lstat(const char *path, void *status) { return use_path(path) ? -1 : describe_file(status); }
+int fstat(int descriptor, void *status) { return system_call_fails() ? -1 : describe_file(status); }
+
 int close(int descriptor) { return system_call_fails() ? -1 : 0; }
 int isatty(int descriptor) { return __tenure_any_bool(); }
 
@@ -159,4 +138,13 @@ ssize_t read(int descriptor, void *buffer, size_t size) {
 ssize_t write(int descriptor, const void *buffer, size_t size) {
   require_readable(buffer, size);
   return system_call_fails() ? -1 : any_size_up_to(size);
+}
+
+/* The front end calls this in place of write from Rust's standard library. */
+ssize_t __tenure_whole_write(int descriptor, const void *buffer, size_t size) {
+  require_readable(buffer, size);
+  __tenure_note_assumption("a write is never cut short or interrupted");
+  if (__tenure_any_bool()) return size;
+  __tenure_set_errno(EIO);
+  return -1;
 }

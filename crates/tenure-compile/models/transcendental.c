@@ -7,7 +7,7 @@
 
 enum function {
   SIN, COS, TAN, ASIN, ACOS, ATAN, ATAN2, SINH, COSH, TANH, EXP, EXP2, EXPM1, LOG, LOG2, LOG10,
-  LOG1P, POW, CBRT, HYPOT, ERF,
+  LOG1P, POW, CBRT, HYPOT, ERF, POWI,
 };
 
 uint64_t __CPROVER_uninterpreted_libm(int function, bool single, uint64_t x, uint64_t y);
@@ -133,3 +133,45 @@ UNARY(atan, ATAN) UNARY(sinh, SINH) UNARY(cosh, COSH) UNARY(tanh, TANH) UNARY(ex
 UNARY(exp2, EXP2) UNARY(expm1, EXPM1) UNARY(log, LOG) UNARY(log2, LOG2) UNARY(log10, LOG10)
 UNARY(log1p, LOG1P) UNARY(cbrt, CBRT) UNARY(erf, ERF)
 BINARY(atan2, ATAN2) BINARY(pow, POW) BINARY(hypot, HYPOT)
+
+/* llvm.powi, which multiplies in an order that is left open. */
+static double integer_power(double x, int n, bool single) {
+  double exact = 1;
+  if (n == 2) return x * x;
+  if (between(n, 0, 63) & is_whole(x)) {
+    for (int i = 0; i < 63; i++) exact *= i < n ? x : 1;
+    if (__builtin_fabs(exact) < (single ? 0x1p24 : 0x1p53)) return exact;
+  }
+  if ((n == 0) | (n == 1) | (x != x)) return n == 0 ? 1 : x;
+  double magnitude = within((struct call){POWI, single, x, n}, 0, INFINITY);
+  return n % 2 ? __builtin_copysign(magnitude, x) : magnitude;
+}
+
+double __tenure_powi(double x, int n) { return integer_power(x, n, false); }
+float __tenure_powif(float x, int n) { return integer_power(x, n, true); }
+
+/* Nothing is known of these. As functions without a body they would give false counterexamples. */
+static void guess(void *result, size_t size) {
+  __tenure_note_assumption("approximation: a function of math.h returns any value in its range");
+  if (__tenure_any_bool()) __tenure_set_errno(__tenure_any_bool() ? EDOM : ERANGE);
+  __tenure_havoc(result, size);
+}
+
+#define GUESSED(real, name, ...) \
+  real name(__VA_ARGS__) { \
+    real result; \
+    return guess(&result, sizeof result), result; \
+  }
+#define GUESSED_LONG(name) GUESSED(long double, name##l, long double x)
+#define GUESSED_ALL(name) \
+  GUESSED(float, name##f, float x) GUESSED(double, name, double x) GUESSED_LONG(name)
+GUESSED_ALL(asinh) GUESSED_ALL(acosh) GUESSED_ALL(atanh) GUESSED_ALL(erfc) GUESSED_ALL(exp10)
+GUESSED_ALL(tgamma) GUESSED_ALL(lgamma)
+GUESSED_LONG(sin) GUESSED_LONG(cos) GUESSED_LONG(tan) GUESSED_LONG(asin) GUESSED_LONG(acos)
+GUESSED_LONG(atan) GUESSED_LONG(sinh) GUESSED_LONG(cosh) GUESSED_LONG(tanh) GUESSED_LONG(exp)
+GUESSED_LONG(exp2) GUESSED_LONG(expm1) GUESSED_LONG(log) GUESSED_LONG(log2) GUESSED_LONG(log10)
+GUESSED_LONG(log1p) GUESSED_LONG(cbrt) GUESSED_LONG(erf) GUESSED_LONG(logb)
+GUESSED(long double, powl, long double x, long double y)
+GUESSED(long double, atan2l, long double x, long double y)
+GUESSED(long double, hypotl, long double x, long double y)
+GUESSED(long double, ldexpl, long double x, int power)

@@ -70,3 +70,50 @@ wchar_t *wmemset(wchar_t *to, wchar_t value, size_t count) {
   for (size_t i = 0; i < count; i++) to[i] = value;
   return to;
 }
+
+wchar_t *wcsrchr(const wchar_t *string, wchar_t wanted) {
+  ptrdiff_t last = -1;
+  for (ptrdiff_t i = 0;; i++) {
+    if (string[i] == wanted) last = i;
+    if (string[i] == 0) return last < 0 ? NULL : (wchar_t *)string + last;
+  }
+}
+
+wchar_t *wcsstr(const wchar_t *text, const wchar_t *needle) {
+  size_t length = wide_length(needle, SIZE_MAX);
+  for (size_t i = 0;; i++) {
+    if (compare_wide(text + i, needle, length, true) == 0) return (wchar_t *)text + i;
+    if (text[i] == 0) return NULL;
+  }
+}
+
+wchar_t *wmemchr(const wchar_t *text, wchar_t wanted, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    if (text[i] == wanted) return (wchar_t *)text + i;
+  }
+  return NULL;
+}
+
+wchar_t *wcsdup(const wchar_t *string) {
+  size_t length = wide_length(string, SIZE_MAX);
+  wchar_t *copy = malloc(wide_bytes(length + 1));
+  return copy ? append_wide(copy, 0, string, length) : NULL;
+}
+
+/* Versions of glibc disagree on what the other characters are in the "C" locale. */
+static char ascii(wchar_t c) {
+  if (!between(c, 0, 127)) __tenure_unsupported("converting a character outside ASCII");
+  return c;
+}
+
+#define DEFINE_CONVERSION(name, To, From) \
+  size_t name(To *to, const From *from, size_t room) { \
+    for (size_t i = 0;; i++) { \
+      if (to && i == room) return i; \
+      char c = ascii(from[i]); \
+      if (to) to[i] = c; \
+      if (c == 0) return i; \
+    } \
+  }
+DEFINE_CONVERSION(mbstowcs, wchar_t, char)
+DEFINE_CONVERSION(wcstombs, char, wchar_t)

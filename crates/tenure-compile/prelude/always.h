@@ -10,6 +10,8 @@
 /* The checks of arithmetic are clang's sanitizers, so a function must not opt out of them. */
 #define no_sanitize(...) no_sanitize("thread")
 #define __no_sanitize__(...) __no_sanitize__("thread")
+#define disable_sanitizer_instrumentation no_sanitize("thread")
+#define __disable_sanitizer_instrumentation__ __no_sanitize__("thread")
 
 /* Stubs written for CBMC define these, which clang forbids. */
 #define __builtin___memcpy_chk __memcpy_chk

@@ -24,6 +24,20 @@ pub fn unsupported() {
     }
 }
 
+/// Tenure calls this in place of printing when it has to run the formatting.
+#[doc(hidden)]
+#[unsafe(no_mangle)]
+pub fn __tenure_format(arguments: core::fmt::Arguments<'_>) {
+    struct Nowhere;
+    impl core::fmt::Write for Nowhere {
+        fn write_str(&mut self, text: &str) -> core::fmt::Result {
+            core::hint::black_box(text.as_bytes().last().copied());
+            Ok(())
+        }
+    }
+    assert!(core::fmt::write(&mut Nowhere, arguments).is_ok(), "formatting returned an error");
+}
+
 pub fn any_array<T: Arbitrary, const N: usize>() -> [T; N] {
     any()
 }

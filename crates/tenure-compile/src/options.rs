@@ -51,6 +51,7 @@ const REQUIRED: &str = "-O0 -g -emit-llvm -Xclang -disable-O0-optnone \
     -fsanitize-minimal-runtime -fno-color-diagnostics -fno-crash-diagnostics -Qunused-arguments \
     -Wno-everything -Wunknown-pragmas \
     -Winteger-overflow -Wshift-count-overflow -Wshift-count-negative -Wshift-overflow \
+    -Wliteral-conversion -Wfloat-overflow-conversion \
     -Wimplicit-function-declaration -Wno-error=implicit-function-declaration";
 
 const DROPPED: [&str; 11] = [

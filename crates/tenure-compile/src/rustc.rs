@@ -23,7 +23,8 @@ const SEMANTICS: &[&str] = &[
     "-Zmir-opt-level=0",
 ];
 
-/// Lifetime markers are written only when optimising, but no pass may run.
+/// Lifetime markers are written only when optimising, but no pass may run. The unsafe functions of
+/// `std` check their arguments; accesses get no such checks, since the verifier has its own.
 pub(crate) const LLVM_IR: &[&str] = &[
     "--emit=llvm-ir",
     "-Copt-level=2",
@@ -31,6 +32,8 @@ pub(crate) const LLVM_IR: &[&str] = &[
     "-Ccodegen-units=1",
     "-Cdebuginfo=2",
     "-Zfewer-names=no",
+    "-Zub-checks=yes",
+    "-Zmir-enable-passes=-CheckAlignment,-CheckNull",
 ];
 
 /// A dynamic library exports all of `std`, and link-time optimisation puts it in one module.

@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenure_ir::{
     BinaryOp, BlockId, Builder, Check, Comparison, Function, FunctionId, Global, Module, Op,
-    Operand, Plane, PointerQuery, Register, Source, Terminator, Type, ValueFormat,
+    Operand, Origin, Plane, PointerQuery, Register, Source, Terminator, Type, ValueFormat,
 };
 
 /// The names of the two bindings around an initialising write. No variable has them.
@@ -30,8 +30,10 @@ fn as_marker(op: &Op) -> Option<(Register, bool)> {
 }
 
 /// The pointer and the length of a write to data. A store has no length, and is never empty.
-fn as_write(op: &Op) -> Option<(Operand, Option<Operand>)> {
+fn as_write(op: &Op, within: Origin) -> Option<(Operand, Option<Operand>)> {
     match *op {
+        // Elsewhere it starts a variable's life, or stands for what a function may do.
+        Op::Havoc { pointer, length } if within == Origin::Model => Some((pointer, Some(length))),
         Op::Store { pointer, plane: Plane::Data, .. } => Some((pointer, None)),
         Op::Fill { pointer, length, plane: Plane::Data, .. }
         | Op::Copy { to: pointer, length, plane: Plane::Data, .. } => Some((pointer, Some(length))),
@@ -88,6 +90,7 @@ impl Flows {
 
     fn add_function(&mut self, module: &Module, id: FunctionId) {
         let own = |operand| node(module, id, operand);
+        let origin = module.functions[id].origin;
         for block in module.functions[id].blocks.values() {
             for phi in &block.phis {
                 for &(_, value) in &phi.incoming {
@@ -100,7 +103,9 @@ impl Flows {
                 let op = &instruction.op;
                 if let Some((variable, opens)) = as_marker(op) {
                     initialised = opens.then_some(variable);
-                } else if let Some((pointer, _)) = as_write(op).filter(|_| initialised.is_none()) {
+                } else if let Some((pointer, _)) =
+                    as_write(op, origin).filter(|_| initialised.is_none())
+                {
                     self.add(own(pointer), Some(Node::Written));
                 }
                 let mut operands = Vec::new();
@@ -237,7 +242,7 @@ fn instrument(function: &mut Function, id: FunctionId, block: BlockId, watches: 
             }
             continue;
         }
-        let write = as_write(&instruction.op);
+        let write = as_write(&instruction.op, builder.function().origin);
         builder.define(instruction.op, &instruction.results);
         // After the write, so that its other checks come first.
         if let Some((Operand::Register(pointer), length)) = write {

@@ -338,6 +338,20 @@ impl<'f> Emitter<'f> {
         self.effect(Op::Unsupported(what.into()));
     }
 
+    /// Runs what `emit` adds only if `condition` holds.
+    pub(crate) fn when(&mut self, condition: Operand, emit: impl FnOnce(&mut Self)) {
+        let (then, next) = (self.add_block(), self.add_block());
+        self.terminate(Terminator::Branch(condition, then, next));
+        self.switch_to(then);
+        emit(self);
+        self.terminate(Terminator::Jump(next));
+        self.switch_to(next);
+    }
+
+    pub(crate) fn unsupported_if(&mut self, condition: Operand, what: &str) {
+        self.when(condition, |emit| emit.unsupported(what));
+    }
+
     /// Ends the block, and sends whatever follows to one that is never reached.
     pub(crate) fn end_with(&mut self, terminator: Terminator) {
         self.terminate(terminator);

@@ -125,7 +125,7 @@ impl External {
         let behaviour = match resolution {
             Resolution::Havocked => Behaviour::Havoc,
             Resolution::Removed => Behaviour::Stub,
-            _ if is_input(&symbol) && fills(function) => Behaviour::Havoc,
+            _ if is_input(&symbol) && (fills(function) || !shared.is_empty()) => Behaviour::Havoc,
             _ if is_input(&symbol) => Behaviour::Input(input_format(function, result)),
             _ if is_error_function(&symbol) => Behaviour::Error,
             _ if has_pointer || is_reserved || function.has_attribute("returns_twice") => {
@@ -176,7 +176,7 @@ impl External {
 }
 
 /// Overwrites an object from `pointer` to its end, if that may be written.
-fn havoc_from(emit: &mut Emitter<'_>, pointer: Operand) {
+pub(crate) fn havoc_from(emit: &mut Emitter<'_>, pointer: Operand) {
     let (size, offset) =
         (emit.query(PointerQuery::ObjectSize, pointer), emit.query(PointerQuery::Offset, pointer));
     let rest = emit.binary(BinaryOp::Sub, size, offset);
@@ -207,44 +207,5 @@ impl Program<'_> {
         let id = self.module.functions.push(function);
         self.externals.insert(external, id);
         id
-    }
-
-    /// The function that calls its first argument with the others, for a call through a pointer
-    /// that looks the same whether it has no prototype or is variadic with no extra arguments.
-    pub(crate) fn dispatcher_id(&mut self, signature: Signature) -> FunctionId {
-        if let Some(&(_, known)) = self.dispatchers.iter().find(|(other, _)| *other == signature) {
-            return known;
-        }
-        let function = self.declaration("__tenure_call", &signature, Origin::Model);
-        let id = self.module.functions.push(function);
-        self.dispatchers.push((signature, id));
-        id
-    }
-
-    pub(crate) fn define_dispatchers(&mut self) {
-        for (signature, id) in std::mem::take(&mut self.dispatchers) {
-            let function = &mut self.module.functions[id];
-            let mut arguments: Vec<Operand> =
-                function.parameters.iter().map(|&parameter| parameter.into()).collect();
-            let callee = arguments.remove(0);
-            let mut emit = Emitter::new(function, self.module.pointer_width);
-            let matches: Vec<_> = self
-                .variadic_functions
-                .iter()
-                .map(|&variadic| emit.equal(callee, Operand::Function(variadic)))
-                .collect();
-            let is_variadic = emit.any(matches);
-            let (variadic, plain) = (emit.add_block(), emit.add_block());
-            emit.terminate(Terminator::Branch(is_variadic, variadic, plain));
-            for block in [plain, variadic] {
-                emit.switch_to(block);
-                if block == variadic {
-                    let empty = emit.word(0);
-                    arguments.push(emit.allocate(tenure_ir::Region::Stack, empty, 16, None));
-                }
-                let results = emit.call(callee, arguments.clone(), &signature.results);
-                emit.terminate(Terminator::Return(results.into_vec()));
-            }
-        }
     }
 }

@@ -52,7 +52,8 @@ impl<'a> Input<'a> {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// Where execution starts. With `None`, every function of the program is translated,
+    /// Where execution starts: a symbol, the last segments of a Rust path, or `crate::` and a path
+    /// within a crate. With `None`, every function of the program is translated,
     /// library inputs are left out, functions without a body stay declarations, and
     /// the result has no start function.
     pub entry: Option<String>,

@@ -26,6 +26,11 @@ pub(crate) enum Resolution {
     Havocked,
 }
 
+/// `tenure-compile` gives this attribute to every function that is declared `inline`.
+fn is_inline(symbol: Value) -> bool {
+    symbol.kind() == ValueKind::Function && symbol.has_attribute("alwaysinline")
+}
+
 pub(crate) struct Linker<'a> {
     pub(crate) units: &'a [Unit],
     pub(crate) warnings: Vec<String>,
@@ -59,6 +64,16 @@ impl<'a> Linker<'a> {
         self.units.iter().any(|unit| {
             unit.origin != Origin::Models && unit.module.symbol(name.as_bytes()).is_some()
         })
+    }
+
+    /// Whether some input declares or defines a function that a user may mean by `name`.
+    pub(crate) fn knows(&self, name: &str) -> bool {
+        let has_path = |function: Value| {
+            rust::demangle(&function.name()).is_some_and(|path| rust::path_ends_with(&path, name))
+        };
+        self.units.iter().any(|unit| unit.module.symbol(name.as_bytes()).is_some())
+            || self.file_local_named(name).is_some()
+            || self.units.iter().any(|unit| unit.module.functions().any(has_path))
     }
 
     /// What a mention of a function, variable or alias stands for. The result may be an alias.
@@ -117,7 +132,13 @@ impl<'a> Linker<'a> {
             let common_size =
                 if found.is_common() { unit.module.layout().size(found.content_type()) } else { 0 };
             Some((
-                (!unit.is_stub, unit.origin.is_library(), !found.is_strong(), Reverse(common_size)),
+                (
+                    !unit.is_stub,
+                    unit.origin.is_library(),
+                    !found.is_strong(),
+                    is_inline(found),
+                    Reverse(common_size),
+                ),
                 found,
             ))
         });
@@ -198,18 +219,22 @@ impl<'a> Linker<'a> {
                 {
                     continue;
                 }
-                let first = *owners.entry((name.clone(), unit.is_stub)).or_insert(unit);
+                let first =
+                    *owners.entry((name.clone(), unit.is_stub, is_inline(symbol))).or_insert(unit);
                 if std::ptr::eq(first, unit) {
                     continue;
                 }
+                let is_inline = is_inline(symbol);
                 let (symbol, first, second) =
                     (name.into_owned(), first.name.clone(), unit.name.clone());
                 let duplicate = Error::Duplicate { symbol, first, second };
-                // As with CBMC's linker, on which the stubs of starter-kit proofs rely.
-                if !unit.is_stub {
+                // The stubs of starter-kit proofs rely on CBMC's linker to take the first. In GNU's
+                // C90, `extern inline` is how a header defines a function.
+                if !unit.is_stub && !is_inline {
                     return Err(duplicate);
                 }
-                self.warnings.push(format!("{duplicate}, and the first stub is used"));
+                let kept = if unit.is_stub { "stub" } else { "inline definition" };
+                self.warnings.push(format!("{duplicate}, and the first {kept} is used"));
             }
         }
         Ok(())

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenure_ir::{Function, FunctionId, Global, GlobalId, Module, Operand, Origin, Type};
 
+use crate::callees::FloatGuard;
 use crate::error::{Lowered, unsupported};
 use crate::external::External;
 use crate::leaves::leaves;
@@ -50,6 +51,7 @@ pub(crate) struct Program<'a> {
     pub(crate) externals: FxHashMap<External, FunctionId>,
     /// The functions that stand for calls through pointers without a prototype.
     pub(crate) dispatchers: Vec<(Signature, FunctionId)>,
+    pub(crate) float_guards: Vec<FloatGuard>,
     pub(crate) variadic_functions: Vec<FunctionId>,
     /// What could not be translated outside any function.
     pub(crate) unsupported: Vec<String>,
@@ -76,6 +78,7 @@ impl<'a> Program<'a> {
             shapes: Shapes::default(),
             externals: FxHashMap::default(),
             dispatchers: Vec::new(),
+            float_guards: Vec::new(),
             variadic_functions: Vec::new(),
             unsupported: Vec::new(),
             lacks_rust_library: false,
@@ -97,6 +100,7 @@ impl<'a> Program<'a> {
         }
         self.run_tasks();
         self.define_dispatchers();
+        self.define_float_guards();
         self.add_warnings();
         let mut module = self.module;
         crate::constants::protect(&mut module);
@@ -135,6 +139,11 @@ impl<'a> Program<'a> {
                 self.warnings
                     .push(format!("`{name}` is to be havocked, but the program never calls it"));
             }
+        }
+        let replaced = self.options.stubs.iter().map(|(name, _)| (name, "replaced"));
+        let removed = self.options.remove_bodies.iter().map(|name| (name, "emptied"));
+        for (name, fate) in replaced.chain(removed).filter(|(name, _)| !self.linker.knows(name)) {
+            self.warnings.push(format!("`{name}` is to be {fate}, but no input has that function"));
         }
     }
 
@@ -202,6 +211,12 @@ impl<'a> Program<'a> {
         id
     }
 
+    /// The translation of the function that a symbol stands for, if anything has asked for it.
+    pub(crate) fn known_id(&mut self, symbol: Value) -> Option<FunctionId> {
+        let Resolution::Defined(definition) = self.linker.resolve(symbol) else { return None };
+        self.function_ids.get(&definition).copied()
+    }
+
     pub(crate) fn global_id(&mut self, definition: Value) -> GlobalId {
         if let Some(&known) = self.global_ids.get(&definition) {
             return known;
@@ -231,6 +246,9 @@ impl<'a> Program<'a> {
                 return unsupported(format!(
                     "the static `{path}`, whose definition is not available"
                 ));
+            }
+            if matches!(&*name, "environ" | "__environ") {
+                return unsupported("the variable `environ`");
             }
             if symbol.module().layout().size(symbol.content_type()) == 0 {
                 return unsupported(format!(

@@ -12,7 +12,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <wchar.h>
+#include <wctype.h>
 
 static void *models;
 static jmp_buf escape;
@@ -126,6 +128,10 @@ static void strings(void) {
   wcscpy((wchar_t *)a, L"ab");
   COMPARE(wcslen, wide); COMPARE(wcschr, wide, 'b'); COMPARE(wcsncpy, (wchar_t *)a, wide, n);
   COMPARE(wcsncat, (wchar_t *)a, wide, n); COMPARE_AS(SIGN, true, wcsncmp, L"abc", wide, n);
+  COMPARE(wcsrchr, L"abab", *wide); COMPARE(wcsstr, L"cabc", wide);
+  COMPARE(wmemchr, L"abab", *wide, n / 2);
+  COMPARE(mbstowcs, (wchar_t *)a, c, n); COMPARE(mbstowcs, NULL, c, n);
+  COMPARE(wcstombs, a, L"abc", n); COMPARE(wcstombs, NULL, L"abc", n);
 }
 
 static void characters(void) {
@@ -140,6 +146,16 @@ static void characters(void) {
     if (classes[c] != (*__ctype_b_loc())[c] || lower[c] != tolower(c) || upper[c] != toupper(c)) {
       model_failed("a table of ctype.h");
     }
+  }
+}
+
+static void wide_characters(void) {
+  for (wint_t c = WEOF; c != 0x500; c++) {
+    COMPARE(iswalnum, c); COMPARE(iswalpha, c); COMPARE(iswblank, c); COMPARE(iswcntrl, c);
+    COMPARE(iswdigit, c); COMPARE(iswgraph, c); COMPARE(iswlower, c); COMPARE(iswprint, c);
+    COMPARE(iswpunct, c); COMPARE(iswspace, c); COMPARE(iswupper, c); COMPARE(iswxdigit, c);
+    COMPARE(towlower, c); COMPARE(towupper, c);
+    if (c + 1 <= 128) { COMPARE(btowc, c); COMPARE(wctob, c); }
   }
 }
 
@@ -187,6 +203,10 @@ static void printing(void) {
   FORMAT(WORD("g", "G")); COMPARE(snprintf, a, room, format, arena.real);
   COMPARE(snprintf, a, room, "%*.*d%n %p %#g", star, star, 42, &arena.count,
           (void *)(long)value, 1.5);
+  FORMAT("ls"); COMPARE(snprintf, a, room, format, L"a text");
+  FORMAT("lc"); COMPARE(snprintf, a, room, format, L'w');
+  COMPARE(swprintf, (wchar_t *)a, 200, L"%*d %-8ls %.3s %lc%c %05.1f", star, (int)value, L"\x1234z",
+          "a text", L'\x1234', 'c', star / 4.0);
 }
 
 static void scanning(void) {
@@ -194,9 +214,36 @@ static void scanning(void) {
   random_text(b, WORD("0129 -", "01 a,]%", "12.e5 x-"), 9);
   sprintf(format, "%s%s%s%%n",
           WORD("%d", "%i", "%2u", "%hhx", "%llo", "%lf", "%3f", "%s", "%2s", "%c", "%3c", "%[0-9]",
-               "%[^ ,]", "%2[]a-]"),
+               "%[^ ,]", "%2[]a-]", "%p"),
           WORD("", " ", ",", "%%", "%*c", "%*d"), WORD("%d", "%3s", "%c"));
   COMPARE_AS(EXACT, false, sscanf, b, format, arena.a, &arena.n, &arena.count);
+}
+
+/* Both libraries name the zone, each with a string of its own. */
+static bool same_date(struct tm a, struct tm b) {
+  return memcmp(&a, &b, 9 * sizeof(int)) == 0 && a.tm_gmtoff == b.tm_gmtoff &&
+         strcmp(a.tm_zone, b.tm_zone) == 0;
+}
+
+#define MODEL(name) ((__typeof__(&name))model(#name))
+
+static void dates(void) {
+  time_t time = ONE_OF(time_t, (int64_t)next() >> below(64), (int32_t)next(), 951782400 - below(2));
+  struct tm theirs, ours;
+  bool fits = gmtime_r(&time, &theirs);
+  if (fits != !!MODEL(gmtime_r)(&time, &ours) || (fits && !same_date(theirs, ours))) {
+    model_failed("gmtime_r");
+  }
+  if (!fits || theirs.tm_year < -900 || theirs.tm_year > 8000) return;
+  if (!same_date(*localtime(&time), *MODEL(localtime)(&time))) model_failed("localtime");
+  COMPARE(strftime, arena.a, 200, "%c|%F %D %x %X %R|%A %B %j %w %I%p %z %Z%n%t%%", &theirs);
+  COMPARE(asctime_r, &theirs, arena.a); COMPARE(ctime_r, &time, arena.a);
+  if (theirs.tm_year < 10 || theirs.tm_year > 130) return;
+  theirs.tm_mon += (int)below(60) - 30, theirs.tm_mday += (int)below(800) - 400;
+  theirs.tm_sec -= below(100000), theirs.tm_isdst = -below(2);
+  ours = theirs;
+  if (mktime(&theirs) != MODEL(mktime)(&ours) || !same_date(theirs, ours)) model_failed("mktime");
+  if (timegm(&theirs) != MODEL(timegm)(&ours) || !same_date(theirs, ours)) model_failed("timegm");
 }
 
 #define BOTH(checks_errno, name, ...) \
@@ -229,8 +276,10 @@ static void mathematics(void) {
 int main(int argc, char **argv) {
   models = dlopen(argv[1], RTLD_LAZY | RTLD_LOCAL);
   if (!models) model_failed(dlerror());
+  setenv("TZ", "UTC", true);
   characters();
-  void (*const families[])(void) = {strings, numbers, printing, scanning, mathematics};
+  wide_characters();
+  void (*const families[])(void) = {strings, numbers, printing, scanning, dates, mathematics};
   for (int round = 0; round < (argc > 2 ? atoi(argv[2]) : 3000); round++) {
     for (size_t i = 0; i < COUNT(families); i++) {
       memset(&arena, 0, sizeof arena);

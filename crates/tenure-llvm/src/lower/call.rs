@@ -14,8 +14,10 @@ use crate::link::Resolution;
 use crate::llvm::{TypeKind, Value, ValueKind};
 use crate::program::Signature;
 
-/// Assembly that does nothing in a sequential program.
-const IDLE_ASSEMBLY: &[&str] = &["", "nop", "pause", "rep; nop", "mfence", "lfence", "sfence"];
+/// Whether an argument is the address of a struct that is passed or returned by value.
+fn is_in_memory(call: Value, index: usize) -> bool {
+    ["sret", "byval"].iter().any(|by| call.parameter_has_attribute(index, by))
+}
 
 impl Lowering<'_, '_, '_> {
     pub(super) fn call(&mut self, call: Value) -> Lowered<Values> {
@@ -38,6 +40,7 @@ impl Lowering<'_, '_, '_> {
             return Ok(values);
         }
         match resolution {
+            _ if self.jumps.is_saved_by(call) => self.save_context(call),
             Resolution::Defined(target)
                 if self.program.linker.unit_of(target).origin == Origin::Models
                     && target.kind() == ValueKind::Function =>
@@ -45,7 +48,7 @@ impl Lowering<'_, '_, '_> {
                 self.call_model(call, target)
             }
             Resolution::Defined(target) if target.kind() == ValueKind::Function => {
-                self.call_definition(call, target)
+                self.call_definition(call, target, None)
             }
             Resolution::Defined(_) => self.call_indirectly(call),
             Resolution::Missing if callee.is_optional() => self.call_indirectly(call),
@@ -73,30 +76,6 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    /// Leaves out the work of the models whose effect the program cannot see.
-    fn call_model(&mut self, call: Value, model: Value) -> Lowered<Values> {
-        let name = model.name();
-        match &*name {
-            "__tenure_set_errno" if !self.program.linker.is_mentioned("__errno_location") => {
-                Ok(Values::new())
-            }
-            "__tenure_run_at_exit" => {
-                self.program
-                    .finalizers()
-                    .into_iter()
-                    .for_each(|finalizer| drop(self.emit.call(finalizer, Vec::new(), &[])));
-                Ok(Values::new())
-            }
-            _ => {
-                let is_unused = call.users().next().is_none();
-                let cheaper = is_unused.then(|| {
-                    self.program.linker.exported(format!("__tenure_unused_{name}").as_bytes())
-                });
-                self.call_definition(call, cheaper.flatten().unwrap_or(model))
-            }
-        }
-    }
-
     /// A call that fails a check and does not return.
     pub(super) fn fail(&mut self, call: Value, check: Check, message: &str) -> Lowered<Values> {
         self.emit.assert(Operand::FALSE, check, message);
@@ -117,14 +96,14 @@ impl Lowering<'_, '_, '_> {
             let pointer = self.scalar(call.operand(0))?;
             self.emit.havoc(pointer, self.layout.size(ty));
         }
-        let is_shared = |(index, argument): (usize, Value)| {
-            argument.ty().kind() == TypeKind::Pointer
+        for (index, argument) in call.arguments().enumerate() {
+            if argument.ty().kind() == TypeKind::Pointer
                 && constant_bytes(argument).is_none()
-                && !["sret", "byval"].iter().any(|by| call.parameter_has_attribute(index, by))
-        };
-        if call.arguments().enumerate().any(is_shared) {
-            let note = format!("`{name}` does not write through its arguments");
-            self.emit.effect(Op::ListAssumption(note.into()));
+                && !is_in_memory(call, index)
+            {
+                let pointer = self.scalar(argument)?;
+                external::havoc_from(&mut self.emit, pointer);
+            }
         }
         let stored_as = self.format_of_destination(call);
         let leaves = self.leaves(call.ty())?;
@@ -136,9 +115,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn uninterpreted(&mut self, call: Value, name: &str) -> Lowered<Values> {
-        if (0..call.arguments().len())
-            .any(|index| ["sret", "byval"].iter().any(|by| call.parameter_has_attribute(index, by)))
-        {
+        if (0..call.arguments().len()).any(|index| is_in_memory(call, index)) {
             return unsupported("an uninterpreted function on large structs");
         }
         let (arguments, results) = (self.all_arguments(call)?, self.types(call.ty())?);
@@ -155,6 +132,11 @@ impl Lowering<'_, '_, '_> {
     fn call_indirectly(&mut self, call: Value) -> Lowered<Values> {
         let callee = self.scalar(call.callee())?;
         let ty = call.call_type();
+        if self.origin == Origin::Clang
+            && let Some(guard) = self.program.float_guard_id(ty, self.layout)
+        {
+            self.emit.call(Operand::Function(guard), vec![callee], &[]);
+        }
         let (fixed, results) = (ty.parameters().len(), self.types(call.ty())?);
         if ty.is_variadic() && fixed == call.arguments().len() {
             let mut arguments = self.all_arguments(call)?;
@@ -189,10 +171,16 @@ impl Lowering<'_, '_, '_> {
         Ok(values)
     }
 
-    /// The call may have been made with another type than the definition has.
-    fn call_definition(&mut self, call: Value, target: Value) -> Lowered<Values> {
+    /// The call may have been made with another type than the definition has. `leading` goes before
+    /// the call's own arguments.
+    pub(super) fn call_definition(
+        &mut self,
+        call: Value,
+        target: Value,
+        leading: Option<Operand>,
+    ) -> Lowered<Values> {
         let ty = target.content_type();
-        let parameters = ty.parameters();
+        let parameters = ty.parameters().split_off(leading.iter().count());
         let fixed = if ty.is_variadic() { parameters.len() } else { usize::MAX };
         let (mut given, mut given_leaves, mut wanted) =
             (Values::new(), Leaves::new(), Leaves::new());
@@ -214,7 +202,8 @@ impl Lowering<'_, '_, '_> {
                 format!("`{}` takes an argument that the call does not pass", target.name());
             self.emit.assert(Operand::FALSE, Check::InvalidCall, &message);
         }
-        let arguments = self.adapt(&given, &given_leaves, &wanted, "missing argument").into_vec();
+        let adapted = self.adapt(&given, &given_leaves, &wanted, "missing argument");
+        let arguments = leading.into_iter().chain(adapted).collect();
         let callee = Operand::Function(self.program.function_id(target));
         let results = self.call_with_extras(
             call,
@@ -273,37 +262,8 @@ impl Lowering<'_, '_, '_> {
                 && function != self.source
                 && function.content_type().parameters() == parameters
         }) {
-            Some(function) => self.call_definition(call, function),
+            Some(function) => self.call_definition(call, function, None),
             None => unsupported(format!("the intrinsic `{}`", call.callee().name())),
         }
-    }
-
-    /// Barriers do nothing, and give back each input that is tied to an output.
-    fn assembly(&mut self, call: Value) -> Lowered<Values> {
-        let (text, constraints) = call.callee().assembly();
-        let text = text.trim();
-        let is_comment = text.starts_with("/*") && text.find("*/") == Some(text.len() - 2);
-        if !IDLE_ASSEMBLY.contains(&text) && !is_comment {
-            return unsupported("inline assembly");
-        }
-        let is_register_output =
-            |constraint: &&str| constraint.starts_with('=') && !constraint.contains('*');
-        let operands = constraints.split(',').filter(|constraint| !constraint.starts_with('~'));
-        let inputs: Vec<_> = operands
-            .clone()
-            .filter(|constraint| !is_register_output(constraint))
-            .zip(call.arguments())
-            .collect();
-        let mut values = Values::new();
-        for (index, _) in
-            operands.enumerate().filter(|(_, constraint)| is_register_output(constraint))
-        {
-            match inputs.iter().find(|(constraint, _)| constraint.parse() == Ok(index)) {
-                Some(&(_, input)) => values.extend(self.operand(input)?),
-                None => return unsupported("inline assembly"),
-            }
-        }
-        let types: Vec<_> = values.iter().map(|&value| self.emit.type_of(value)).collect();
-        if types == self.types(call.ty())? { Ok(values) } else { unsupported("inline assembly") }
     }
 }

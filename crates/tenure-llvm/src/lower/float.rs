@@ -240,6 +240,7 @@ impl Lowering<'_, '_, '_> {
                     emit.select(is_outside, unspecified, exact)
                 });
             }
+            ["powi", ..] => return self.call_math_library(call, "__tenure_powi", format),
             _ => return self.call_math_library(call, name[0], format),
         };
         self.lanewise(arguments, |emit, lanes| emit.float(op, format, lanes, result))

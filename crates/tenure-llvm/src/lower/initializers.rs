@@ -4,7 +4,11 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::llvm::{Opcode, TypeKind, Value, ValueKind};
+use super::Lowering;
+use crate::error::Lowered;
+use crate::leaves::Values;
+use crate::llvm::{DebugNode, Layout, Opcode, TypeKind, Value, ValueKind};
+use crate::{Origin, constants};
 
 /// How clang names the addresses that only an expression computes.
 const EXPRESSIONS: [&str; 3] = ["arraydecay", "arrayidx", "add.ptr"];
@@ -28,8 +32,17 @@ fn is_part(user: Value) -> bool {
     }
 }
 
+/// The first write to the start of `variable`, if it is in the block of the declaration.
+///
+/// An initialiser writes there once, unless it clears the variable first or sets bit-fields.
+fn first_direct_write(variable: Value, declaration: Value) -> Option<Value> {
+    let mut steps = declaration.block().instructions();
+    let first = steps.find(|&step| writes_to(step, variable) && !step.calls("llvm.memset"))?;
+    (!(first.is(Opcode::LLVMStore) && first.operand(0).name().starts_with("bf."))).then_some(first)
+}
+
 /// The writes that initialise `variable`, given its `llvm.dbg.declare`.
-pub(super) fn find(variable: Value, declaration: Value) -> Vec<Value> {
+fn find(variable: Value, declaration: Value, layout: Layout) -> Vec<Value> {
     // Parameters are stored without a location.
     let is_at_declaration = |write: &Value| {
         write.debug_location().is_none_or(|own| Some(own) == declaration.debug_location())
@@ -48,6 +61,17 @@ pub(super) fn find(variable: Value, declaration: Value) -> Vec<Value> {
     if is_scalar || direct().any(copies_constant) {
         return direct().filter(is_at_declaration).collect();
     }
+    let first = first_direct_write(variable, declaration);
+    let size = layout.size(variable.allocated_type());
+    let fills_all = |write: &Value| match write.opcode() {
+        Some(Opcode::LLVMStore) => layout.size(write.operand(0).ty()) >= size,
+        _ if write.calls("llvm.mem") => write.operand(2).as_unsigned() == Some(size),
+        _ => false,
+    };
+    if let Some(only) = first.filter(fills_all) {
+        let clears = |write: &Value| write.calls("llvm.memset") && is_at_declaration(write);
+        return direct().filter(clears).chain([only]).collect();
+    }
     // Each member of a list in braces is addressed at the opening brace.
     let brace = declaration
         .block()
@@ -61,10 +85,58 @@ pub(super) fn find(variable: Value, declaration: Value) -> Vec<Value> {
     let mut pending: Vec<_> =
         variable.users().filter(|&user| is_part(user)).filter(in_list).collect();
     let mut seen: FxHashSet<_> = pending.iter().copied().collect();
-    let mut writes: Vec<_> = direct().collect();
+    let is_repeated = |write: &Value| {
+        first.is_some_and(|first| first != *write && first.is(Opcode::LLVMStore))
+            && write.is(Opcode::LLVMStore)
+    };
+    let mut writes: Vec<_> = direct().filter(|write| !is_repeated(write)).collect();
     while let Some(part) = pending.pop() {
         writes.extend(part.users().filter(|&user| writes_to(user, part)));
         pending.extend(part.users().filter(|&user| is_part(user) && seen.insert(user)));
     }
     writes
+}
+
+impl Lowering<'_, '_, '_> {
+    fn is_declared_const(&mut self, place: Value) -> bool {
+        let ty = self.description(place).and_then(|described| described.ty);
+        self.origin == Origin::Clang && ty.is_some_and(DebugNode::is_const)
+    }
+
+    /// A large struct that is passed by value has its contents from the start.
+    pub(super) fn protect_parameter(&mut self, place: Value) -> Lowered<()> {
+        let mut parameters = self.source.parameters();
+        if place.kind() == ValueKind::Argument
+            && let Some(index) = parameters.position(|parameter| parameter == place)
+            && self.source.parameter_has_attribute(index, "byval")
+            && self.is_declared_const(place)
+        {
+            let [_, close] = constants::markers(self.scalar(place)?);
+            self.emit.effect(close);
+        }
+        Ok(())
+    }
+
+    /// Records what initialises a `const` variable, and returns whether anything else stores to it.
+    pub(super) fn note_constant(&mut self, alloca: Value, declaration: Value) -> bool {
+        if !self.is_declared_const(alloca) {
+            return false;
+        }
+        let writes = find(alloca, declaration, self.layout);
+        self.variables.initialised_by.extend(writes.iter().map(|&write| (write, alloca)));
+        alloca.users().any(|user| user.is(Opcode::LLVMStore) && !writes.contains(&user))
+    }
+
+    /// Translates an instruction, between markers if it initialises a `const` variable in memory.
+    pub(super) fn compute_in_initializer(&mut self, instruction: Value) -> Lowered<Values> {
+        let variable = self.variables.initialised_by.get(&instruction).copied();
+        let Some(variable) = variable.filter(|&variable| !self.is_in_registers(variable)) else {
+            return self.compute(instruction);
+        };
+        let [open, close] = constants::markers(self.scalar(variable)?);
+        self.emit.effect(open);
+        let values = self.compute(instruction);
+        self.emit.effect(close);
+        values
+    }
 }

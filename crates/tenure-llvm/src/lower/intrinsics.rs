@@ -1,13 +1,13 @@
 //! LLVM's intrinsics, other than those on numbers.
 
 use smallvec::smallvec;
-use tenure_ir::{Check, Operand};
+use tenure_ir::{Check, Operand, OverflowOp};
 
 use super::Lowering;
 use crate::Origin;
 use crate::error::{Lowered, unsupported};
 use crate::leaves::{NESTING_LIMIT, Values};
-use crate::llvm::{TypeKind, Value, ValueKind};
+use crate::llvm::{Opcode, TypeKind, Value, ValueKind};
 
 impl Lowering<'_, '_, '_> {
     /// Whether an instruction is part of a Rust function whose name has this start.
@@ -17,6 +17,19 @@ impl Lowering<'_, '_, '_> {
             .take(NESTING_LIMIT)
             .filter_map(|at| at.scope()?.enclosing_subprogram()?.name());
         self.origin == Origin::Rustc && names.any(|name| name.starts_with(start))
+    }
+
+    /// For `write_bytes`, rustc multiplies the count by the size of an element without a check.
+    fn check_byte_count(&mut self, length: Value) -> Lowered<()> {
+        if self.origin == Origin::Rustc
+            && length.is(Opcode::LLVMMul)
+            && !length.has_no_unsigned_wrap()
+        {
+            let (size, count) = (self.scalar(length.operand(0))?, self.scalar(length.operand(1))?);
+            let overflows = self.emit.overflows(OverflowOp::UnsignedMul, size, count);
+            self.emit.forbid(overflows, Check::OutOfBounds, "the range is larger than any object");
+        }
+        Ok(())
     }
 
     /// `name` lacks the leading `llvm.`.
@@ -50,6 +63,7 @@ impl Lowering<'_, '_, '_> {
             [op @ ("memcpy" | "memmove" | "memset"), ..] => {
                 let (to, source, length) =
                     (argument(self, 0)?, argument(self, 1)?, argument(self, 2)?);
+                self.check_byte_count(call.operand(2))?;
                 match op {
                     "memset" => self.emit.fill(to, source, length),
                     _ => self.emit.copy(to, source, length, op == "memmove"),
@@ -64,12 +78,8 @@ impl Lowering<'_, '_, '_> {
             ["assume"] => {
                 let holds = argument(self, 0)?;
                 let fails = self.emit.not(holds);
-                let (check, message) = if self.is_within(call, "get_unchecked") {
-                    (Check::OutOfBounds, "the index is outside the slice")
-                } else {
-                    (Check::Unreachable, "a condition that the compiler was promised is false")
-                };
-                self.emit.forbid(fails, check, message);
+                let message = "a condition that the compiler was promised is false";
+                self.emit.forbid(fails, Check::Unreachable, message);
             }
             ["trap"] if matches!(self.origin, Origin::Rustc | Origin::Precompiled) => {
                 return self.fail(call, Check::Panic, "the program aborts");

@@ -1,18 +1,25 @@
 //! Translates one function.
 
 mod arithmetic;
+mod assembly;
 mod call;
 mod control;
+mod faults;
 mod float;
 mod initializers;
 mod intrinsics;
+mod jumps;
 mod memory;
+mod models;
+mod names;
 mod poison;
 mod primitives;
 mod rust_format;
 mod rust_inputs;
+mod rust_preconditions;
 mod rust_runtime;
 mod scopes;
+mod stack;
 mod subscripts;
 mod traps;
 mod varargs;
@@ -49,7 +56,11 @@ struct Lowering<'p, 'a, 'f> {
     selectors: FxHashSet<Register>,
     variables: variables::Variables,
     transitions: scopes::Transitions,
+    stack: Vec<stack::Growth>,
+    jumps: jumps::Jumps,
     poison: poison::Poison,
+    /// Whether the format string being built displays a type that is not the standard library's.
+    displays_own_type: bool,
     /// The pointer to the extra arguments of a variadic function.
     extra_arguments: Option<Operand>,
     /// What the first half of a borrow left for the second, and where.
@@ -85,7 +96,10 @@ pub(crate) fn lower(program: &mut Program<'_>, source: Value, name: String) -> F
         selectors: FxHashSet::default(),
         variables: variables::Variables::default(),
         transitions: scopes::Transitions::default(),
+        stack: Vec::new(),
+        jumps: jumps::Jumps::default(),
         poison: poison::Poison::default(),
+        displays_own_type: false,
         extra_arguments: None,
         successor: None,
         depth: 0,
@@ -110,6 +124,7 @@ impl Lowering<'_, '_, '_> {
         self.fail_if_error_function(&self.source.name());
         self.find_variables(&order);
         self.find_poison(&order);
+        self.find_jumps(&order)?;
         self.blocks = order.iter().map(|&block| (block, self.emit.add_block())).collect();
         self.emit.terminate(tenure_ir::Terminator::Jump(self.blocks[&order[0]]));
         for block in order {
@@ -126,6 +141,7 @@ impl Lowering<'_, '_, '_> {
                 self.emit.discard();
             }
         }
+        self.land_jumps();
         Ok(())
     }
 
@@ -184,8 +200,10 @@ impl Lowering<'_, '_, '_> {
             self.arbitrary(instruction.ty(), Source::Environment, "unsupported")
         });
         if let Some(values) = values.ok().filter(|values| !values.is_empty()) {
+            let values = self.keep_across_jumps(values);
             self.values.insert(instruction, values);
         }
+        self.test_for_jump(instruction);
     }
 
     /// The value of an instruction or a constant expression.

@@ -1,4 +1,4 @@
-//! Arithmetic checks for modules that carry no sanitizer traps.
+//! Puts off the checks of arithmetic in optimised code.
 //!
 //! LLVM makes an overflowing `add nsw`, an oversized shift and an unfitting conversion *poison*, and
 //! an optimiser computes such values ahead of the test that guards them. So a fault counts only once
@@ -7,60 +7,22 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
-use tenure_ir::{BinaryOp, Check, Comparison, Operand, OverflowOp, Source, Type};
+use tenure_ir::{Operand, Source, Type};
 
-use super::{Lowering, Registers, float, lane};
-use crate::Origin;
-use crate::emit::Emitter;
+use super::faults::{FAULTS, Fault, is_division};
+use super::{Lowering, Registers, lane};
 use crate::error::Lowered;
-use crate::leaves::{self, Values, float_format};
-use crate::llvm::{Block, Opcode, TypeKind, Value};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Fault {
-    Overflow,
-    Shift,
-    Conversion,
-    /// Only rustc writes `nuw` for the program's own promise. An optimiser infers it.
-    UncheckedWrap,
-}
-
-const FAULTS: [Fault; 4] = [Fault::Overflow, Fault::Shift, Fault::Conversion, Fault::UncheckedWrap];
-
-impl Fault {
-    fn report(self) -> (Check, &'static str) {
-        match self {
-            Self::Overflow => (Check::SignedOverflow, "the signed arithmetic overflows"),
-            Self::Shift => (Check::InvalidShift, "the count is not less than the width"),
-            Self::Conversion => {
-                (Check::InvalidConversion, "the value does not fit the integer type")
-            }
-            Self::UncheckedWrap => (Check::Unreachable, "the unchecked arithmetic overflows"),
-        }
-    }
-}
+use crate::leaves::Values;
+use crate::llvm::{Block, Opcode, Value};
 
 #[derive(Default)]
 pub(super) struct Poison {
     /// For each value that may be poison, an instruction that can make it so.
     causes: FxHashMap<(Value, Fault), Value>,
     /// The instructions whose faults count only once the value is used.
-    deferred: FxHashSet<Value>,
+    pub(super) deferred: FxHashSet<Value>,
     conditions: FxHashMap<(Value, Fault), Values>,
     phis: FxHashMap<(Value, Fault), Registers>,
-}
-
-fn is_division(value: Value) -> bool {
-    matches!(
-        value.opcode(),
-        Some(Opcode::LLVMUDiv | Opcode::LLVMSDiv | Opcode::LLVMURem | Opcode::LLVMSRem)
-    )
-}
-
-/// Whether clang has checked a division. It does not for vectors and complex numbers.
-fn follows_trap(division: Value) -> bool {
-    let block = division.block();
-    block.instructions().next() == Some(division) && block.name().starts_with("cont")
 }
 
 fn rearranges(value: Value) -> bool {
@@ -104,29 +66,6 @@ fn consumed_operands(instruction: Value) -> impl Iterator<Item = Value> {
     instruction.operands().skip(skipped)
 }
 
-fn can_have(instruction: Value, fault: Fault) -> bool {
-    use Opcode::*;
-    match (fault, instruction.opcode()) {
-        (Fault::Overflow, Some(LLVMAdd | LLVMSub | LLVMMul | LLVMShl)) => {
-            instruction.has_no_signed_wrap()
-        }
-        (Fault::Overflow, Some(LLVMCall)) => {
-            instruction.calls("llvm.abs.") && instruction.operand(1).as_unsigned() == Some(1)
-        }
-        (Fault::UncheckedWrap, Some(LLVMAdd | LLVMSub | LLVMMul)) => {
-            instruction.has_no_unsigned_wrap()
-        }
-        (Fault::Shift, Some(LLVMShl | LLVMLShr | LLVMAShr)) => {
-            match (instruction.operand(1).as_unsigned(), instruction.ty().kind()) {
-                (Some(count), TypeKind::Int(width)) => count >= width.into(),
-                _ => true,
-            }
-        }
-        (Fault::Conversion, Some(LLVMFPToSI | LLVMFPToUI)) => true,
-        _ => false,
-    }
-}
-
 /// The values of a block that are sure to be consumed in it.
 fn surely_consumed(block: Block) -> FxHashSet<Value> {
     let (mut sure, mut needed) = (FxHashSet::default(), FxHashSet::default());
@@ -147,21 +86,7 @@ fn surely_consumed(block: Block) -> FxHashSet<Value> {
     sure
 }
 
-fn is_lowest(emit: &mut Emitter<'_>, value: Operand) -> Operand {
-    let width = emit.width_of(value);
-    let lowest = emit.sign_bit(width);
-    emit.equal(value, lowest)
-}
-
 impl Lowering<'_, '_, '_> {
-    fn checks(&self, instruction: Value, fault: Fault) -> bool {
-        let is_wanted = self.origin == Origin::Rustc
-            || (self.origin == Origin::Foreign && fault != Fault::UncheckedWrap)
-            // clang's sanitizers leave vectors alone.
-            || (self.origin == Origin::Clang && matches!(instruction.ty().kind(), TypeKind::Vector(..)));
-        is_wanted && can_have(instruction, fault)
-    }
-
     /// Finds the values that may be poison without being consumed at once.
     pub(super) fn find_poison(&mut self, order: &[Block]) {
         if !self.is_optimised() {
@@ -192,92 +117,6 @@ impl Lowering<'_, '_, '_> {
                 );
             }
         }
-    }
-
-    /// For each lane, the condition that the instruction itself has the fault.
-    fn own_fault(&mut self, instruction: Value, fault: Fault) -> Lowered<Values> {
-        use Opcode::*;
-        let opcode = instruction.opcode();
-        let width =
-            leaves::width(leaves::scalar(instruction.ty().lane())?, self.emit.pointer_width);
-        let is_signed = fault == Fault::Overflow;
-        let format = (fault == Fault::Conversion)
-            .then(|| float_format(instruction.operand(0).ty()))
-            .transpose()?;
-        self.lanewise(instruction.operands().take(2), |emit, lanes| match opcode {
-            _ if let Some(format) = format => {
-                float::does_not_fit(emit, format, lanes[0], width, opcode == Some(LLVMFPToSI))
-            }
-            _ if fault == Fault::Shift => emit.compare(
-                Comparison::UnsignedLess,
-                Operand::int(width, (width - 1).into()),
-                lanes[1],
-            ),
-            Some(LLVMAdd) => emit.overflows(
-                if is_signed { OverflowOp::SignedAdd } else { OverflowOp::UnsignedAdd },
-                lanes[0],
-                lanes[1],
-            ),
-            Some(LLVMSub) => emit.overflows(
-                if is_signed { OverflowOp::SignedSub } else { OverflowOp::UnsignedSub },
-                lanes[0],
-                lanes[1],
-            ),
-            Some(LLVMMul) => emit.overflows(
-                if is_signed { OverflowOp::SignedMul } else { OverflowOp::UnsignedMul },
-                lanes[0],
-                lanes[1],
-            ),
-            Some(LLVMShl) => {
-                let shifted = emit.binary(BinaryOp::ShiftLeft, lanes[0], lanes[1]);
-                let restored = emit.binary(BinaryOp::ArithmeticShiftRight, shifted, lanes[1]);
-                emit.compare(Comparison::NotEqual, restored, lanes[0])
-            }
-            _ => is_lowest(emit, lanes[0]),
-        })
-    }
-
-    /// Emits the checks that are due at the instruction itself.
-    pub(super) fn check_arithmetic(&mut self, instruction: Value) -> Lowered<()> {
-        if self.origin.is_library() {
-            return Ok(());
-        }
-        if is_division(instruction) && !(self.origin == Origin::Clang && follows_trap(instruction))
-        {
-            return self.check_division(instruction);
-        }
-        // An oversized count also loses bits, and is the better explanation.
-        for fault in FAULTS.into_iter().rev() {
-            if self.checks(instruction, fault) && !self.poison.deferred.contains(&instruction) {
-                let lanes = self.own_fault(instruction, fault)?;
-                self.forbid(lanes, fault);
-            }
-        }
-        Ok(())
-    }
-
-    fn forbid(&mut self, lanes: Values, fault: Fault) {
-        let (happens, (check, message)) = (self.emit.any(lanes), fault.report());
-        self.emit.forbid(happens, check, message);
-    }
-
-    fn check_division(&mut self, division: Value) -> Lowered<()> {
-        let is_signed = matches!(division.opcode(), Some(Opcode::LLVMSDiv | Opcode::LLVMSRem));
-        let (dividends, divisors) =
-            (self.operand(division.operand(0))?, self.operand(division.operand(1))?);
-        for (dividend, divisor) in dividends.into_iter().zip(divisors) {
-            let is_zero = self.emit.is_zero(divisor);
-            self.emit.forbid(is_zero, Check::DivisionByZero, "the divisor is zero");
-            if is_signed {
-                let width = self.emit.width_of(divisor);
-                let minus_one = self.emit.low_bits(width, width);
-                let (negates, is_lowest) =
-                    (self.emit.equal(divisor, minus_one), is_lowest(&mut self.emit, dividend));
-                let overflows = self.emit.and(negates, is_lowest);
-                self.emit.forbid(overflows, Check::SignedOverflow, "the division overflows");
-            }
-        }
-        Ok(())
     }
 
     pub(super) fn check_poisoned_operands(&mut self, instruction: Value) {

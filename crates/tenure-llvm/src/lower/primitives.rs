@@ -95,7 +95,10 @@ impl Lowering<'_, '_, '_> {
             _ => {
                 let condition = arguments.typed(self, 0, Type::BOOL)?;
                 match name {
-                    "assume" => self.emit.assume(condition),
+                    "assume" => {
+                        self.vet_assumption(condition);
+                        self.emit.assume(condition);
+                    }
                     "assert" => self.emit.assert(
                         condition,
                         Check::Assertion,

@@ -84,7 +84,7 @@ impl Lowering<'_, '_, '_> {
 
     fn write_arbitrary(&mut self, ty: DebugNode, place: Operand, depth: usize) -> Lowered<()> {
         let name = ty.name().unwrap_or_default();
-        let is_library = matches!(ty.outermost_scope().as_deref(), Some("core" | "alloc" | "std"));
+        let is_library = ty.outermost_scope().is_some_and(|name| rust::is_standard_crate(&name));
         let is_plain = || {
             !is_library
                 || ty.is_variant()

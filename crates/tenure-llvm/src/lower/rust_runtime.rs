@@ -24,6 +24,9 @@ impl Lowering<'_, '_, '_> {
         else {
             return Ok(None);
         };
+        if self.replaces_precondition(call, &path)? {
+            return Ok(Some(Values::new()));
+        }
         let is_prebuilt = match resolution {
             Resolution::Missing => true,
             Resolution::Defined(target)
@@ -41,7 +44,9 @@ impl Lowering<'_, '_, '_> {
         if call.callee().has_attribute("noreturn")
             && let Some(message) = rust::panic_message(call, &path, is_prebuilt)
         {
-            return self.fail(call, Check::Panic, &message).map(Some);
+            let (check, message) =
+                self.broken_precondition(&path).unwrap_or((Check::Panic, message));
+            return self.fail(call, check, &message).map(Some);
         }
         if !is_prebuilt {
             return Ok(None);
@@ -71,15 +76,14 @@ impl Lowering<'_, '_, '_> {
                 return unsupported("the command line of a Rust program");
             }
             ("std::process::exit", _) => self.emit.end_with(Terminator::Halt),
-            ("std::io::stdio::_print" | "std::io::stdio::_eprint", _) => {
-                self.emit.effect(Op::ListAssumption(
-                    "formatting what is printed neither panics nor changes anything".into(),
-                ));
-            }
-            // Values are dropped only when a thread ends, and the main thread's need not be.
+            ("std::io::stdio::_print" | "std::io::stdio::_eprint", _) => self.print(call)?,
             (path, _)
                 if path.starts_with("std::sys::thread_local::destructors")
-                    && path.ends_with("::register") => {}
+                    && path.ends_with("::register") =>
+            {
+                self.emit
+                    .effect(Op::ListAssumption("thread-local values are never dropped".into()));
+            }
             (path, [])
                 if path.starts_with("std::sys::random")
                     && path.ends_with("::hashmap_random_keys") =>

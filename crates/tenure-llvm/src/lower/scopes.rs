@@ -33,7 +33,7 @@ struct State {
 }
 
 /// The blocks around an instruction of the function itself, innermost first.
-fn scopes_around(instruction: Value) -> Option<Vec<DebugNode>> {
+pub(super) fn scopes_around(instruction: Value) -> Option<Vec<DebugNode>> {
     let location = instruction
         .debug_location()
         .filter(|location| location.line() != 0 && location.inlined_at().is_none())?;
@@ -73,6 +73,30 @@ fn is_result_slot(variable: Value, scope: DebugNode) -> bool {
         || variable.name().is_empty() && variable.users().any(is_read_on_return)
 }
 
+/// The block that follows `switch (...)`.
+fn switch_body(switch: Value) -> Option<DebugNode> {
+    let outside = scopes_around(switch).filter(|_| switch.is(Opcode::LLVMSwitch))?;
+    let mut cases = switch.successors().filter(|case| !case.name().starts_with("sw.epilog"));
+    let inside = cases
+        .find(|case| case.name().starts_with("sw."))?
+        .instructions()
+        .find_map(scopes_around)?;
+    inside.strip_suffix(&outside[..])?.last().copied()
+}
+
+/// A declaration before the first `case` is never reached, so clang does not describe it.
+fn outermost_switch_around(variable: Value, bodies: &[DebugNode]) -> Option<DebugNode> {
+    let name = variable.name();
+    (!name.is_empty() && !name.contains('.') && !is_call_result(&name)).then_some(())?;
+    let uses: Vec<_> = variable.users().map(scopes_around).collect::<Option<_>>()?;
+    let holds_all = |body: &DebugNode| uses.iter().all(|around| around.contains(body));
+    uses.first()?.iter().copied().rfind(|block| bodies.contains(block) && holds_all(block))
+}
+
+fn is_call_result(name: &str) -> bool {
+    matches!(name.trim_end_matches(char::is_numeric), "coerce" | "tmp")
+}
+
 /// The store of a pointer into `temporary` whose value the expression does not use again.
 fn escape(temporary: Value) -> Option<Value> {
     let mut pending = vec![temporary];
@@ -89,13 +113,15 @@ fn escape(temporary: Value) -> Option<Value> {
 impl Lowering<'_, '_, '_> {
     /// `unmarked` has each variable without markers, with its `llvm.dbg.declare` if it has one.
     pub(super) fn infer_lifetimes(&mut self, order: &[Block], unmarked: &[(Value, Option<Value>)]) {
+        let switch_bodies: Vec<_> =
+            order.iter().filter_map(|block| switch_body(block.terminator())).collect();
         let block_of = |&(variable, declaration): &(Value, Option<Value>)| {
             let around = match declaration {
                 Some(declaration) => scopes_around(declaration)?,
                 None if variable.name().starts_with(".compoundliteral") => {
                     variable.users().filter_map(scopes_around).min_by_key(Vec::len)?
                 }
-                None => return None,
+                None => vec![outermost_switch_around(variable, &switch_bodies)?],
             };
             let scope = *around.first()?;
             (!is_result_slot(variable, scope)).then_some((variable, scope))
@@ -176,17 +202,12 @@ impl Lowering<'_, '_, '_> {
 
     /// Ends each returned struct once a pointer to its array has been stored, if that is the last
     /// thing in its expression.
-    pub(super) fn end_temporaries(
-        &mut self,
-        unmarked: &[(Value, Option<Value>)],
-        declarations: &FxHashMap<Value, Value>,
-    ) {
-        let is_result =
-            |name: &str| matches!(name.trim_end_matches(char::is_numeric), "coerce" | "tmp");
+    pub(super) fn end_temporaries(&mut self, unmarked: &[(Value, Option<Value>)]) {
         for &(temporary, declaration) in unmarked {
-            if declaration.is_some() || !is_result(&temporary.name()) {
+            if declaration.is_some() || !is_call_result(&temporary.name()) {
                 continue;
             }
+            let declarations = &self.variables.declarations;
             let is_variable = |place: Value| {
                 declarations.contains_key(&place) || place.kind() == ValueKind::Variable
             };

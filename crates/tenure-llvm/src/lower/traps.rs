@@ -13,8 +13,9 @@ pub(super) struct Trap {
     pub(super) message: String,
 }
 
-/// The argument of `llvm.ubsantrap` for a division.
+/// The arguments of `llvm.ubsantrap` for a division and for a subscript.
 const DIVISION: u64 = 3;
+pub(super) const BOUNDS: u64 = 18;
 
 /// clang's sanitizer checks: the argument of `llvm.ubsantrap`, and the name of the handler.
 const SANITIZER_CHECKS: &[(u64, &str, Check, &str)] = &[
@@ -26,7 +27,7 @@ const SANITIZER_CHECKS: &[(u64, &str, Check, &str)] = &[
     (8, "invalid_builtin", Check::Unreachable, "counting the zeros of zero is undefined"),
     (12, "mul_overflow", Check::SignedOverflow, "the multiplication overflows"),
     (13, "negate_overflow", Check::SignedOverflow, "the negation overflows"),
-    (18, "out_of_bounds", Check::OutOfBounds, "the index is outside the array"),
+    (BOUNDS, "out_of_bounds", Check::OutOfBounds, "the index is outside the array"),
     (19, "pointer_overflow", Check::OutOfBounds, "the pointer arithmetic overflows"),
     (
         20,

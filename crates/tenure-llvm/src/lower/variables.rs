@@ -1,20 +1,21 @@
-//! Local variables: which live in registers, when the others exist, and what they are called.
+//! Local variables: which live in registers, and when the others exist.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
-use tenure_ir::{BinaryOp, Op, Operand, OverflowOp, Region, Register, Source, Type, ValueFormat};
+use tenure_ir::{BinaryOp, Op, Operand, OverflowOp, Region, Register, Source, Type};
 
-use super::{Lowering, Registers, initializers};
+use super::names::Described;
+use super::{Lowering, Registers};
+use crate::Origin;
 use crate::error::{Lowered, unsupported};
 use crate::leaves::Values;
-use crate::llvm::{self, Block, DebugNode, Opcode, TypeKind, Value, ValueKind};
-use crate::{Origin, constants, shapes};
+use crate::llvm::{self, Block, Opcode, Value};
 
 /// The most leaves of a variable that lives in registers.
 const PROMOTION_LIMIT: usize = 16;
 
 /// Where an `alloca` keeps its contents. Any other is one object for the whole call.
-enum Storage {
+pub(super) enum Storage {
     /// Its address is never taken.
     Registers(Registers),
     /// Each `lifetime.start` makes a new object, so that pointers to the last one dangle. The
@@ -24,24 +25,17 @@ enum Storage {
     Renewable(Register),
 }
 
-/// A variable as the source has it.
-#[derive(Clone)]
-struct Described {
-    name: Box<str>,
-    /// Only a scalar of the user's own has one.
-    format: Option<ValueFormat>,
-    ty: Option<DebugNode>,
-}
-
 #[derive(Default)]
 pub(super) struct Variables {
-    storage: FxHashMap<Value, Storage>,
-    described: FxHashMap<Value, Option<Described>>,
-    with_lifetime: FxHashSet<Value>,
+    pub(super) storage: FxHashMap<Value, Storage>,
+    pub(super) described: FxHashMap<Value, Option<Described>>,
+    /// The `llvm.dbg.declare` of each variable.
+    pub(super) declarations: FxHashMap<Value, Value>,
     /// The `const` variable that each of these writes initialises.
-    initialised_by: FxHashMap<Value, Value>,
-    /// For each `stacksave` and each dynamic `alloca`, the object made since, or null.
-    made_since: Vec<(Value, Value, Register)>,
+    pub(super) initialised_by: FxHashMap<Value, Value>,
+    /// Every `alloca`, in the order of the function.
+    pub(super) allocas: Vec<Value>,
+    with_lifetime: FxHashSet<Value>,
 }
 
 fn is_lifetime_marker(user: Value) -> bool {
@@ -64,22 +58,16 @@ fn access_type(alloca: Value) -> Option<llvm::Type> {
     common.or(Some(alloca.allocated_type()))
 }
 
-/// clang keeps the length of an array in a variable of its own.
-fn is_artificial(name: &str) -> bool {
-    name.starts_with("__vla_expr")
-}
-
 impl Lowering<'_, '_, '_> {
     pub(super) fn find_variables(&mut self, order: &[Block]) {
         let (mut allocas, mut saves) = (Vec::new(), Vec::new());
-        let mut declarations = FxHashMap::default();
         for instruction in order.iter().flat_map(|block| block.instructions()) {
             match instruction.called_name().as_deref() {
                 None if instruction.is(Opcode::LLVMAlloca) => allocas.push(instruction),
                 Some("llvm.dbg.declare")
                     if let Some((place, variable)) = instruction.debug_binding() =>
                 {
-                    declarations.insert(place, instruction);
+                    self.variables.declarations.insert(place, instruction);
                     let described = self.describe(variable);
                     self.variables.described.entry(place).or_insert(described);
                     if self.origin != Origin::Rustc {
@@ -97,62 +85,22 @@ impl Lowering<'_, '_, '_> {
             }
         }
         let mut unmarked = Vec::new();
-        for alloca in allocas {
-            let declaration = declarations.get(&alloca).copied();
+        for &alloca in &allocas {
+            let declaration = self.variables.declarations.get(&alloca).copied();
             let is_overwritten = declaration.is_some_and(|at| self.note_constant(alloca, at));
             if let Some(storage) = self.choose_storage(alloca, is_overwritten) {
                 self.variables.storage.insert(alloca, storage);
             } else if alloca.block() != order[0] || alloca.operand(0).as_unsigned().is_none() {
-                for &save in &saves {
-                    self.variables.made_since.push((
-                        save,
-                        alloca,
-                        self.emit.function().add_register(Type::Pointer, None),
-                    ));
-                }
+                self.note_dynamic_alloca(alloca, &saves);
             } else if !self.variables.with_lifetime.contains(&alloca) {
                 unmarked.push((alloca, declaration));
             }
         }
+        self.variables.allocas = allocas;
         if self.is_plain_c() {
             self.infer_lifetimes(order, &unmarked);
-            self.end_temporaries(&unmarked, &declarations);
+            self.end_temporaries(&unmarked);
         }
-    }
-
-    /// Records what initialises a `const` variable, and returns whether anything else stores to it.
-    fn note_constant(&mut self, alloca: Value, declaration: Value) -> bool {
-        let ty = self.description(alloca).and_then(|described| described.ty);
-        if self.origin != Origin::Clang || !ty.is_some_and(DebugNode::is_const) {
-            return false;
-        }
-        let writes = initializers::find(alloca, declaration);
-        self.variables.initialised_by.extend(writes.iter().map(|&write| (write, alloca)));
-        alloca.users().any(|user| user.is(Opcode::LLVMStore) && !writes.contains(&user))
-    }
-
-    /// Translates an instruction, between markers if it initialises a `const` variable in memory.
-    pub(super) fn compute_in_initializer(&mut self, instruction: Value) -> Lowered<Values> {
-        let variable = self.variables.initialised_by.get(&instruction).copied();
-        let Some(variable) = variable.filter(|&variable| !self.is_in_registers(variable)) else {
-            return self.compute(instruction);
-        };
-        let [open, close] = constants::markers(self.scalar(variable)?);
-        self.emit.effect(open);
-        let values = self.compute(instruction);
-        self.emit.effect(close);
-        values
-    }
-
-    fn describe(&mut self, variable: DebugNode) -> Option<Described> {
-        let name = variable.name().filter(|name| !is_artificial(name))?;
-        let ty = variable.base_type();
-        let is_shown = self.program.locations.is_declared_by_user(variable);
-        Some(Described {
-            name: name.into(),
-            format: ty.and_then(shapes::value_format).filter(|_| is_shown),
-            ty,
-        })
     }
 
     fn choose_storage(&mut self, alloca: Value, needs_memory: bool) -> Option<Storage> {
@@ -182,14 +130,6 @@ impl Lowering<'_, '_, '_> {
         location.is_some() && !self.program.locations.is_user_code(location)
     }
 
-    fn name_of(&self, alloca: Value) -> Option<Box<str>> {
-        if let Some(Some(described)) = self.variables.described.get(&alloca) {
-            return Some(described.name.clone());
-        }
-        let name = alloca.name();
-        (!name.is_empty()).then(|| name.strip_suffix(".addr").unwrap_or(&name).into())
-    }
-
     pub(super) fn alloca(&mut self, alloca: Value) -> Lowered<Values> {
         match self.variables.storage.get(&alloca) {
             Some(Storage::Registers(_)) => self.forget(alloca),
@@ -197,11 +137,7 @@ impl Lowering<'_, '_, '_> {
             Some(Storage::Renewable(_)) => self.renew(alloca)?,
             None => {
                 let pointer = self.allocate(alloca)?;
-                for &(_, _, latest) in
-                    self.variables.made_since.iter().filter(|&&(_, made, _)| made == alloca)
-                {
-                    self.emit.assign(latest, pointer);
-                }
+                self.push_on_stack(alloca, pointer);
                 return Ok(smallvec![pointer]);
             }
         }
@@ -319,58 +255,12 @@ impl Lowering<'_, '_, '_> {
         true
     }
 
-    fn description(&mut self, place: Value) -> Option<Described> {
-        if place.kind() == ValueKind::Variable && !self.variables.described.contains_key(&place) {
-            let described = place.debug_variable().and_then(|variable| self.describe(variable));
-            self.variables.described.insert(place, described);
-        }
-        self.variables.described.get(&place)?.clone()
-    }
-
-    /// How the source shows the variable that `value` is stored in, if it is stored at once.
-    pub(super) fn format_of_destination(&mut self, value: Value) -> Option<ValueFormat> {
-        let store =
-            value.users().find(|user| user.is(Opcode::LLVMStore) && user.operand(0) == value)?;
-        self.description(store.operand(1))?.format
-    }
-
-    /// Notes for traces that a scalar variable of the user's code was assigned.
-    pub(super) fn record_assignment(&mut self, place: Value, ty: llvm::Type, values: &[Operand]) {
-        if let Some(described) = self.description(place) {
-            self.bind(described, ty, values);
-        }
-    }
-
-    fn bind(&mut self, described: Described, ty: llvm::Type, values: &[Operand]) {
-        if let (Some(format), &[value]) = (described.format, values)
-            && (format == ValueFormat::Pointer) == (ty.kind() == TypeKind::Pointer)
-            && self.program.locations.is_user_code(self.location)
-        {
-            self.emit.effect(Op::Bind { variable: described.name, value, format });
-        }
-    }
-
-    /// `llvm.dbg.value`
-    pub(super) fn debug_value(&mut self, call: Value) {
-        if let Some((value, variable)) = call.debug_binding()
-            && let Some(described) = self.describe(variable)
-            && let Some(values) = self.values.get(&value).cloned()
-            && self.is_defined_before(value, call)
-        {
-            self.bind(described, value.ty(), &values);
-        }
-    }
-
-    /// LLVM does not ask that a value dominate the debug information that mentions it.
-    fn is_defined_before(&self, value: Value, user: Value) -> bool {
-        value.kind() == ValueKind::Argument || value.block() == user.block()
-    }
-
     /// `llvm.dbg.declare`. clang leaves out the lifetime of a variable that follows a label, but its
     /// value still becomes indeterminate each time that the declaration is reached.
     pub(super) fn declare(&mut self, call: Value) -> Lowered<()> {
-        if let Some((place, _)) = call.debug_binding()
-            && self.is_plain_c()
+        let Some((place, _)) = call.debug_binding() else { return Ok(()) };
+        self.protect_parameter(place)?;
+        if self.is_plain_c()
             && place.is(Opcode::LLVMAlloca)
             && place.block() != call.block()
             && !self.variables.with_lifetime.contains(&place)
@@ -402,33 +292,6 @@ impl Lowering<'_, '_, '_> {
         if !self.is_in_registers(place) {
             let pointer = self.scalar(place)?;
             self.emit.effect(Op::EndScope(pointer));
-        }
-        Ok(())
-    }
-
-    pub(super) fn save_stack(&mut self, call: Value) -> Values {
-        for &(_, _, latest) in self.variables.made_since.iter().filter(|&&(save, ..)| save == call)
-        {
-            self.emit.assign(latest, Operand::Null);
-        }
-        smallvec![Operand::Null]
-    }
-
-    /// Ends the variable-length arrays that were made since the matching `stacksave`.
-    pub(super) fn restore_stack(&mut self, token: Value) -> Lowered<()> {
-        let mut call = token;
-        if token.is(Opcode::LLVMLoad) && token.operand(0).is(Opcode::LLVMAlloca) {
-            let mut stores = token.operand(0).users().filter(|user| user.is(Opcode::LLVMStore));
-            if let (Some(only), None) = (stores.next(), stores.next()) {
-                call = only.operand(0);
-            }
-        }
-        if !call.calls("llvm.stacksave") {
-            return unsupported("restoring the stack to an unknown point");
-        }
-        for &(_, _, latest) in self.variables.made_since.iter().filter(|&&(save, ..)| save == call)
-        {
-            self.emit.effect(Op::EndScope(latest.into()));
         }
         Ok(())
     }

@@ -37,7 +37,22 @@ pub(crate) fn assume_character(emit: &mut Emitter<'_>, code: Operand) {
     emit.assume(is_valid);
 }
 
-/// Whether `name` is the whole path, or its last segments.
+/// Whether `name` is the whole path, or its last segments. One that starts with `crate::` is all
+/// segments but the first.
 pub(crate) fn path_ends_with(path: &str, name: &str) -> bool {
+    if let Some(within) = name.strip_prefix("crate::") {
+        return path.split_once("::").is_some_and(|(_, rest)| rest == within);
+    }
     path.strip_suffix(name).is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))
+}
+
+pub(crate) fn is_standard_crate(name: &str) -> bool {
+    matches!(name, "core" | "alloc" | "std")
+}
+
+/// Whether a function is the standard library's. Only it has inherent methods of primitive types.
+pub(crate) fn is_in_standard_library(path: &str) -> bool {
+    let owner = path.split_once(" as ").map_or(path, |(_, of_trait)| of_trait);
+    let first = owner.trim_start_matches('<').split("::").next().unwrap_or_default();
+    is_standard_crate(first) || first.ends_with('>')
 }

@@ -129,14 +129,31 @@ fn a_variable_without_a_definition_is_an_assumption() {
 }
 
 #[test]
-fn an_input_that_is_given_a_pointer_is_an_assumption() {
-    let module = crate::program(
-        "declare i32 @nondet_read(ptr)
-        define i32 @main() {
-          %place = alloca i32
-          %status = call i32 @nondet_read(ptr %place)
-          ret i32 %status
-        }",
-    );
-    assert!(module.to_string().contains("`nondet_read` does not write through its arguments"));
+fn of_two_inline_definitions_the_first_is_used() {
+    let inline = |value: u8| {
+        let text = format!("define i8 @f() alwaysinline {{ ret i8 {value} }}");
+        Input::new("inline.ll", text.into_bytes(), Origin::Foreign)
+    };
+    assert_eq!(result("f", vec![inline(1), inline(2)], &from_main()).unwrap(), 1);
+    assert_eq!(result("f", vec![inline(1), returning("", "f", 3)], &from_main()).unwrap(), 3);
+}
+
+#[test]
+fn a_path_from_the_crate_is_not_a_suffix() {
+    let inputs = [returning("", "_ZN1m1pE", 1), returning("", "_ZN1m1m1pE", 2)];
+    for (entry, path) in [("m::p", "m::p"), ("crate::p", "m::p"), ("crate::m::p", "m::m::p")] {
+        let module = module(&inputs, &Options::with_entry(entry)).unwrap();
+        assert!(module.functions.values().any(|function| function.display_name() == path));
+        assert_eq!(module.functions.len(), 2, "the entry point and the start");
+    }
+}
+
+#[test]
+fn options_that_name_no_function_are_warned_of() {
+    let mut options = Options::with_entry("f");
+    options.stubs.push(("absent".into(), "f".into()));
+    options.remove_bodies = vec!["g".into(), "missing".into()];
+    let inputs = [returning("", "f", 1), returning("", "g", 2)];
+    let warnings = translate(&inputs, &options).unwrap().warnings;
+    assert!(matches!(&warnings[..], [a, b] if a.contains("`absent`") && b.contains("`missing`")));
 }

@@ -13,19 +13,25 @@ pub(super) fn apply(module: &mut Module, faults: &[FoldedFault]) {
         let path = Path::new(&fault.file);
         let file = module.files.iter().find(|(_, file)| same_file(Path::new(&file.path), path));
         let Some(((file, _), text)) = file.zip(files::read_text(path).ok()) else { continue };
-        let check = if fault.is_shift { Check::InvalidShift } else { Check::SignedOverflow };
+        let check = Check::from_name(fault.check).expect("the compiler names a check");
         let Some(statement) = Statement::before(fault, file, &text) else { continue };
         let mut places = statement.local_initializers(module, check);
-        // Outside a function, clang also warns of a shift in the arm of `?:` that is not taken.
-        if places.is_empty() && !fault.is_shift && statement.initializes_global(module) {
+        let message = fault.message.as_str().into();
+        let mut op = Op::Assert { condition: Operand::FALSE, check, message };
+        if places.is_empty() && statement.initializes_global(module) {
             places.extend(module.entry.map(|entry| (entry, BlockId::ENTRY, 0)));
+            // The guard may also be on an earlier line than those that clang quotes.
+            let is_in_arm = check != Check::SignedOverflow && statement.text.contains('?');
+            if fault.may_be_skipped || is_in_arm {
+                let FoldedFault { file, line, column, .. } = fault;
+                let note = format!("the undefined constant at {file}:{line}:{column} is skipped");
+                op = Op::ListAssumption(note.into());
+            }
         }
         let location = module.locations.push(Location::new(file, fault.line, fault.column));
         for (function, block, index) in places.into_iter().rev() {
-            let message = fault.message.as_str().into();
-            let fails = Op::Assert { condition: Operand::FALSE, check, message };
             let instructions = &mut module.functions[function].blocks[block].instructions;
-            instructions.insert(index, Instruction::new(fails, &[], Some(location)));
+            instructions.insert(index, Instruction::new(op.clone(), &[], Some(location)));
         }
     }
 }

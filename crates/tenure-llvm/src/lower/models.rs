@@ -1,0 +1,66 @@
+//! Calls to the C library models, which take what the call site knows into account.
+
+use tenure_ir::Operand;
+
+use super::{Lowering, subscripts};
+use crate::Origin;
+use crate::error::Lowered;
+use crate::leaves::Values;
+use crate::llvm::Value;
+
+/// Steps of the models, each with the functions without which a program cannot see its effect.
+const OPTIONAL_STEPS: &[(&str, &[&str])] = &[
+    ("__tenure_set_errno", &["__errno_location"]),
+    ("__tenure_handle_abort", &["signal"]),
+    ("__tenure_refuse_mapping", &["mmap", "mmap64"]),
+];
+
+/// The models' tests of a pointer that other verifiers let an assumption make true.
+const POINTER_TESTS: [&str; 3] = ["__tenure_r_ok", "__tenure_w_ok", "sea_is_dereferenceable"];
+
+impl Lowering<'_, '_, '_> {
+    /// Shows the models each of the program's assumptions, if it may rest on such a test.
+    pub(super) fn vet_assumption(&mut self, condition: Operand) {
+        let linker = &self.program.linker;
+        if (!self.origin.is_library() || self.source.name().ends_with("assume"))
+            && POINTER_TESTS.iter().any(|test| linker.is_mentioned(test))
+            && let Some(vet) = linker.exported(b"__tenure_vet_assumption")
+        {
+            let vet = Operand::Function(self.program.function_id(vet));
+            self.emit.call(vet, vec![condition], &[]);
+        }
+    }
+
+    pub(super) fn call_model(&mut self, call: Value, model: Value) -> Lowered<Values> {
+        let name = model.name();
+        let linker = &self.program.linker;
+        if let Some((_, observers)) = OPTIONAL_STEPS.iter().find(|(step, _)| *step == name)
+            && !observers.iter().any(|observer| linker.is_mentioned(observer))
+        {
+            return Ok(Values::new());
+        }
+        if name == "__tenure_run_at_exit" {
+            for finalizer in self.program.finalizers() {
+                self.emit.call(finalizer, Vec::new(), &[]);
+            }
+            return Ok(Values::new());
+        }
+        let variant = |kind: &str| linker.exported(format!("__tenure_{kind}_{name}").as_bytes());
+        // Bytes may be copied over several members, starting from the address of the first.
+        if self.origin == Origin::Clang
+            && let Some(to) = call.arguments().next()
+            && let Some(array) = subscripts::member_array(to, name.starts_with("mem"))
+            && let Some(bounded) = variant("within")
+        {
+            let room = self.emit.word(self.layout.size(array));
+            return self.call_definition(call, bounded, Some(room));
+        }
+        let cheaper = match self.origin {
+            // The standard library repeats a short write, which would be a loop without a bound.
+            Origin::Precompiled if name == "write" => variant("whole"),
+            _ if call.users().next().is_none() => variant("unused"),
+            _ => None,
+        };
+        self.call_definition(call, cheaper.unwrap_or(model), None)
+    }
+}
