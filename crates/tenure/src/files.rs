@@ -34,6 +34,11 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     Ok(decode(&read_bytes(path)?))
 }
 
+/// The text that a report quotes from.
+pub(crate) fn source_text(path: &str) -> Option<String> {
+    read_text(Path::new(path)).ok()
+}
+
 pub(crate) fn read_standard_input() -> Result<String> {
     let bytes = read_limited(std::io::stdin().lock()).context("cannot read standard input")?;
     Ok(decode(&bytes))

@@ -3,6 +3,7 @@
 mod cli;
 mod commands;
 mod engines;
+mod escape;
 mod exit;
 mod files;
 mod guard;

@@ -5,13 +5,13 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use tenure_engine::Checks;
 use tenure_import::Property;
 
 use crate::files;
 use crate::settings::{
-    CheckName, DataModel, EngineName, Integers, MemoryModel, Ownership, Settings, Technique,
+    DataModel, EngineName, Integers, MemoryModel, Ownership, Settings, Technique, switch_checks,
 };
 use crate::supervise::{Failure, Job};
 
@@ -146,21 +146,4 @@ impl Proof {
 fn read_property(path: &Path) -> Result<Property> {
     Property::parse(&files::read_text(path)?)
         .with_context(|| format!("{} is no SV-COMP property", path.display()))
-}
-
-/// A check that is named outranks `all`, so `--no-check all --check assertion` leaves one.
-fn switch_checks(mut checks: Checks, on: &[CheckName], off: &[CheckName]) -> Result<Checks> {
-    match on.iter().find(|name| off.contains(name)) {
-        Some(CheckName::One(check)) => bail!("the check `{check}` is turned both on and off"),
-        Some(CheckName::All) => bail!("all checks are turned both on and off"),
-        None if on.contains(&CheckName::All) => checks = Checks::all(),
-        None if off.contains(&CheckName::All) => checks = Checks::NONE,
-        None => {}
-    }
-    for &name in on.iter().chain(off) {
-        if let CheckName::One(check) = name {
-            checks = if on.contains(&name) { checks.with(check) } else { checks.without(check) };
-        }
-    }
-    Ok(checks)
 }

@@ -4,7 +4,7 @@ use std::env;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use anyhow::{Context, Result};
-use tenure_report::{printable, printable_lines};
+use tenure_report::printable_lines;
 
 /// Writes a result. A reader that has seen enough, such as `head`, is no error.
 pub(crate) fn print(text: &str) -> Result<()> {
@@ -37,30 +37,6 @@ fn log_as(label: &str, colour: &str, message: &str) {
 
 pub(crate) fn log(message: &str) {
     let _ = writeln!(io::stderr(), "{}", printable_lines(message.trim_end()));
-}
-
-/// JSON or TOML, with the control characters that its strings may hold written as escapes.
-pub(crate) fn escape_in_strings(text: &str) -> String {
-    spell_controls(text, |code| format!("\\u{code:04x}"))
-}
-
-/// SMT-LIB has no escapes in symbols, so a name with a control character gets a new spelling.
-pub(crate) fn escape_in_script(text: &str) -> String {
-    let mut marker = "%".to_owned();
-    while text.contains(&marker) {
-        marker = marker.repeat(2);
-    }
-    spell_controls(text, |code| format!("<{marker}{code:x}>"))
-}
-
-fn spell_controls(text: &str, spell: impl Fn(u32) -> String) -> String {
-    let mut out = String::with_capacity(text.len());
-    for character in text.chars() {
-        let is_plain = matches!(character, ' '..='~' | '\n' | '\t')
-            || printable(character.encode_utf8(&mut [0; 4])).starts_with(character);
-        if is_plain { out.push(character) } else { out += &spell(character.into()) }
-    }
-    out
 }
 
 /// An error and its causes, less those that the message already quotes.

@@ -5,12 +5,12 @@ use tenure_report::printable_lines;
 
 use super::single;
 use crate::engines::{horn, smt};
+use crate::escape;
 use crate::exit::Exit;
 use crate::input::{self, Scope};
 use crate::proof::Proof;
 use crate::relevance::Usage;
 use crate::settings::Settings;
-use crate::terminal::escape_in_script;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -41,8 +41,8 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
         let load = || input::load(&proof, Scope::FromEntry, session);
         let text = match args.form {
             Form::Ir => printable_lines(&load()?.module()?.to_string()),
-            Form::Smt => escape_in_script(&smt::script(load()?.module()?, &proof, session)?),
-            Form::Chc => escape_in_script(&horn::clauses(&proof, session)?),
+            Form::Smt => escape::in_script(&smt::script(load()?.module()?, &proof, session)?),
+            Form::Chc => escape::in_script(&horn::clauses(&proof, session)?),
         };
         Ok((text, Exit::Success))
     })

@@ -10,7 +10,7 @@ use crate::exit::Exit;
 use crate::session::Phase;
 use crate::settings::Seconds;
 use crate::supervise::{self, Job};
-use crate::terminal;
+use crate::{escape, terminal};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Args {
@@ -42,6 +42,6 @@ pub(crate) fn run(Args::Cbmc { folder, relative_to, timeout, memory_limit }: Arg
         Ok((kit.manifest, kit.failures, kit.warnings))
     })?;
     failures.iter().chain(&warnings).for_each(|warning| terminal::warning(warning));
-    terminal::print(&terminal::escape_in_strings(&manifest))?;
+    terminal::print(&escape::in_strings(&manifest))?;
     Ok(if failures.is_empty() { Exit::Success } else { Exit::BadInput })
 }

@@ -6,6 +6,7 @@ use tenure_ir::Place;
 use tenure_rustic::{Counts, Item, Options, Report, Why};
 
 use super::single;
+use crate::escape;
 use crate::exit::Exit;
 use crate::input::{self, Scope};
 use crate::proof::Proof;
@@ -13,7 +14,6 @@ use crate::relevance::Usage;
 use crate::session::{Phase, Session};
 use crate::settings::Settings;
 use crate::supervise::Failure;
-use crate::terminal;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -36,7 +36,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
         let report = infer(&proof, args.settings.entry.as_deref(), session)?;
         let text = match args.format {
             Format::Text => tenure_report::printable_lines(&report.to_string()),
-            Format::Json => terminal::escape_in_strings(&format!("{:#}\n", to_json(&report))),
+            Format::Json => escape::in_strings(&format!("{:#}\n", to_json(&report))),
         };
         Ok((text, Exit::Success))
     })

@@ -9,8 +9,8 @@ use tenure_ir::{Source, ValueFormat};
 use tenure_report::{Report, TextOptions, printable_lines};
 
 use super::single;
-use super::verify::source_text;
 use crate::exit::Exit;
+use crate::files::source_text;
 use crate::input::{self, Scope};
 use crate::proof::Proof;
 use crate::relevance::Usage;

@@ -8,7 +8,7 @@ use tenure_rewrite::smtlib::Script;
 
 use crate::exit::Exit;
 use crate::settings::Technique;
-use crate::{engines, files, terminal};
+use crate::{engines, escape, files, terminal};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -30,7 +30,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     let mut terms = Terms::with_options(engines::bmc::rewriting(&args.without));
     let script = Script::parse(&mut terms, &text).map_err(|error| anyhow!("{name}: {error}"))?;
     let printed = script.print(&mut terms).with_context(|| format!("cannot print {name}"))?;
-    terminal::print(&terminal::escape_in_script(&printed))?;
+    terminal::print(&escape::in_script(&printed))?;
     if args.stats {
         for (rule, count) in terms.rule_counts().filter(|&(_, count)| count > 0) {
             terminal::log(&format!("{count:>10} {}", rule.name()));

@@ -2,18 +2,19 @@
 
 use std::io::stdout;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use tenure_report::{Summary, TextOptions};
 
 use crate::exit::Exit;
+use crate::files::source_text;
 use crate::project::{self, Plan, Selection};
 use crate::proof::Proof;
 use crate::reproduce::Destination;
 use crate::session::Session;
 use crate::settings::Settings;
-use crate::{files, prove, supervise, terminal};
+use crate::{prove, supervise, terminal};
 
 const OUTPUT: &str = "Output";
 
@@ -113,8 +114,4 @@ fn verify_many(
         Format::Sarif => summary.to_sarif(),
     })?;
     Ok(if summary.has_errors() { Exit::BadInput } else { summary.verdict().into() })
-}
-
-pub(super) fn source_text(path: &str) -> Option<String> {
-    files::read_text(Path::new(path)).ok()
 }

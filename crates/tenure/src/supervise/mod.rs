@@ -63,7 +63,7 @@ pub(crate) fn each<T: Serialize + DeserializeOwned + Send, U>(
     work: impl Fn(usize, &Session) -> Result<T> + Sync,
     mut conclude: impl FnMut(usize, Ending<T>) -> Result<U>,
 ) -> Result<Vec<U>> {
-    signals::catch_interruptions();
+    let _catching = signals::Catching::start();
     // A killed worker cannot clear up, so its temporary files go into a folder of ours.
     let scratch = tempfile::Builder::new().prefix("tenure-").tempdir();
     let scratch =

@@ -12,17 +12,33 @@ fn handle(signal: libc::c_int, handler: extern "C" fn(libc::c_int)) -> libc::sig
     unsafe { libc::signal(signal, handler as usize) }
 }
 
-/// Lets the supervisor end its workers and print what was decided before it goes.
-pub(super) fn catch_interruptions() {
-    extern "C" fn record(signal: libc::c_int) {
-        RECEIVED.store(signal, Ordering::Relaxed);
+/// While it lives, the supervisor can end its workers and print what was decided before it goes.
+pub(super) struct Catching([libc::sighandler_t; INTERRUPTIONS.len()]);
+
+impl Catching {
+    pub(super) fn start() -> Self {
+        extern "C" fn record(signal: libc::c_int) {
+            RECEIVED.store(signal, Ordering::Relaxed);
+        }
+        // SAFETY: neither disposition runs code. Ignored children could not be waited for.
+        unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
+        Self(INTERRUPTIONS.map(|signal| {
+            let before = handle(signal, record);
+            if before == libc::SIG_IGN && signal == libc::SIGHUP {
+                // SAFETY: as above. This keeps `nohup` working.
+                unsafe { libc::signal(signal, libc::SIG_IGN) };
+            }
+            before
+        }))
     }
-    // SAFETY: neither disposition runs code. Ignored children could not be waited for.
-    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
-    for signal in INTERRUPTIONS {
-        if handle(signal, record) == libc::SIG_IGN && signal == libc::SIGHUP {
-            // SAFETY: as above. This keeps `nohup` working.
-            unsafe { libc::signal(signal, libc::SIG_IGN) };
+}
+
+impl Drop for Catching {
+    /// A signal must be able to end a write to a pipe that nobody reads.
+    fn drop(&mut self) {
+        for (signal, before) in INTERRUPTIONS.into_iter().zip(self.0).filter(|_| !interrupted()) {
+            // SAFETY: the disposition is the one that the signal had.
+            unsafe { libc::signal(signal, before) };
         }
     }
 }

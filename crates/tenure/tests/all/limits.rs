@@ -4,7 +4,7 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use serde_json::Value;
@@ -59,6 +59,11 @@ fn hanging_compiler(folder: &Path) -> String {
     pid.trim().to_owned()
 }
 
+fn send(child: &Child, signal: libc::c_int) {
+    // SAFETY: the process is our child, and has not been waited for.
+    unsafe { libc::kill(child.id() as libc::pid_t, signal) };
+}
+
 fn assert_ends(pid: &str) {
     eventually("the compiler's end", || {
         let status = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
@@ -110,8 +115,7 @@ fn the_build_of_a_package_ends_with_the_timeout_or_a_signal() {
     };
     let tenure = verify().stdout(Stdio::piped()).spawn().unwrap();
     let cargo = hanging_compiler(folder.path());
-    // SAFETY: the process is our child, and has not been waited for.
-    unsafe { libc::kill(tenure.id() as libc::pid_t, libc::SIGTERM) };
+    send(&tenure, libc::SIGTERM);
     assert_eq!(tenure.wait_with_output().unwrap().status.signal(), Some(libc::SIGTERM));
     assert_ends(&cargo);
 
@@ -138,12 +142,23 @@ fn ctrl_c_ends_the_children_and_prints_what_was_decided() {
     let (folder, mut command) = project(&["fine", "hangs", "waits"]);
     let tenure = command.stdout(Stdio::piped()).spawn().unwrap();
     let compiler = hanging_compiler(folder.path());
-    // SAFETY: the process is our child, and has not been waited for.
-    unsafe { libc::kill(tenure.id() as libc::pid_t, libc::SIGINT) };
+    send(&tenure, libc::SIGINT);
     let output = tenure.wait_with_output().unwrap();
     assert_eq!(output.status.signal(), Some(libc::SIGINT));
     assert_eq!(results(&Output::from(output).json()), ["verified", "timeout", "timeout"]);
     assert_ends(&compiler);
+}
+
+#[test]
+fn a_signal_ends_a_write_that_nobody_reads() {
+    let program = format!("fun main() {{\n{}halt\n}}", "assume true\n".repeat(20_000));
+    let folder = support::folder(&[("long.osea", &program)]);
+    let mut command = support::command(folder.path());
+    let mut tenure =
+        command.args(["emit", "ir", "long.osea"]).stdout(Stdio::piped()).spawn().unwrap();
+    std::io::Read::read_exact(tenure.stdout.as_mut().unwrap(), &mut [0]).unwrap();
+    send(&tenure, libc::SIGTERM);
+    assert_eq!(tenure.wait().unwrap().signal(), Some(libc::SIGTERM));
 }
 
 #[test]

@@ -1,17 +1,21 @@
 //! One layer of options: the command line, or a table of tenure.toml. A key is spelled like its
 //! option, and stored files depend on both.
 
+mod checks;
+mod values;
+
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
-use std::time::Duration;
 
-use clap::ValueEnum;
 use serde::Deserialize;
-use tenure_engine::{Check, Checks};
 
-use crate::spelling;
+pub(crate) use checks::switch_checks;
+use checks::{CheckName, CheckParser, check_help};
+pub(crate) use values::{
+    DataModel, EngineName, Integers, MemoryModel, Ownership, Seconds, Technique,
+};
 
 const PROGRAM: &str = "The program";
 const CHECKS: &str = "What to prove";
@@ -125,140 +129,6 @@ impl Settings {
             self.sources =
                 self.flags.drain(..count).map(|name| Path::new(".").join(name)).collect();
         }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum EngineName {
-    #[default]
-    Auto,
-    Bmc,
-    Horn,
-    Stream,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Integers {
-    #[default]
-    Machine,
-    Unbounded,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum MemoryModel {
-    #[default]
-    Seam,
-    Lambdas,
-    Arrays,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Technique {
-    Arm,
-    StoreMaps,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Ownership {
-    #[default]
-    Inferred,
-    Annotated,
-    Off,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum DataModel {
-    #[default]
-    Lp64,
-    Ilp32,
-}
-
-/// A positive length of time.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(try_from = "f64")]
-pub(crate) struct Seconds(pub(crate) Duration);
-
-impl TryFrom<f64> for Seconds {
-    type Error = &'static str;
-
-    fn try_from(seconds: f64) -> Result<Self, Self::Error> {
-        // Any longer is for ever, and would overflow a deadline.
-        const LONGEST: f64 = 1e9;
-        let time = (seconds > 0.0).then(|| Duration::from_secs_f64(seconds.min(LONGEST)));
-        time.map(Self).ok_or("expected a positive number of seconds")
-    }
-}
-
-impl FromStr for Seconds {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        text.parse().unwrap_or(f64::NAN).try_into()
-    }
-}
-
-/// The name of a check, or `all`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "String")]
-pub(crate) enum CheckName {
-    All,
-    One(Check),
-}
-
-fn check_names() -> impl Iterator<Item = &'static str> {
-    Check::ALL.iter().map(|check| check.name()).chain(["all"])
-}
-
-fn check_help() -> String {
-    let list = |on| {
-        let checks = Check::ALL.iter().filter(|&&check| Checks::default().contains(check) == on);
-        checks.map(|check| check.name()).collect::<Vec<_>>().join(", ")
-    };
-    format!(
-        "Turn a check on, or `all`\n\nOn by default: {}\nOff by default: {}",
-        list(true),
-        list(false)
-    )
-}
-
-impl TryFrom<String> for CheckName {
-    type Error = String;
-
-    fn try_from(name: String) -> Result<Self, String> {
-        match Check::from_name(&name) {
-            Some(check) => Ok(Self::One(check)),
-            None if name == "all" => Ok(Self::All),
-            None => Err(spelling::unknown("check", &name, &check_names().collect::<Vec<_>>())),
-        }
-    }
-}
-
-/// Parses as tenure.toml does, and tells shell completions the names.
-#[derive(Clone)]
-struct CheckParser;
-
-impl clap::builder::TypedValueParser for CheckParser {
-    type Value = CheckName;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        arg: Option<&clap::Arg>,
-        value: &std::ffi::OsStr,
-    ) -> Result<CheckName, clap::Error> {
-        clap::builder::StringValueParser::new()
-            .try_map(CheckName::try_from)
-            .parse_ref(command, arg, value)
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = clap::builder::PossibleValue>>> {
-        Some(Box::new(check_names().map(Into::into)))
     }
 }
 
