@@ -127,7 +127,7 @@ static void convert(struct sink *sink, const char **format, va_list *arguments, 
   }
   case 'p': {
     void *pointer = va_arg(*arguments, void *);
-    if (rough) return;
+    if (rough) return (void)use(pointer == NULL);
     if (!pointer) return put_field(sink, &field, 0, "(nil)", 5);
     field.conversion = 'x';
     field.alternate = true;

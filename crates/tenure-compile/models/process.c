@@ -17,6 +17,7 @@ void __tenure_run_at_exit(void) {
 }
 
 _Noreturn void exit(int status) {
+  use(status);
   __tenure_run_at_exit();
   __tenure_exit(status);
 }

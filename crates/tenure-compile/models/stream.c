@@ -49,18 +49,24 @@ void clearerr(FILE *stream) {
   stream->at_end = stream->failed = false;
 }
 
-int fseek(FILE *stream, long offset, int origin) {
+static int seek(FILE *stream) {
   require_open(stream);
   if (system_call_fails()) return -1;
   stream->at_end = stream->has_pushback = false;
   return 0;
 }
 
-long ftell(FILE *stream) {
+int fseek(FILE *stream, long offset, int origin) { return seek(stream); }
+int fseeko(FILE *stream, long offset, int origin) { return seek(stream); }
+
+static long tell(FILE *stream) {
   require_open(stream);
   note_arbitrary_input();
   return system_call_fails() ? -1 : any_size_up_to(LONG_MAX);
 }
+
+long ftell(FILE *stream) { return tell(stream); }
+long ftello(FILE *stream) { return tell(stream); }
 
 void rewind(FILE *stream) {
   require_open(stream);

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{env, fs};
 
-use crate::clang::Output;
+use crate::job::Output;
 use crate::{COptions, dialect, headers, prelude};
 
 /// The longest include name, in path components, for which a shadowing header is noticed.

@@ -26,6 +26,7 @@ mod embedded;
 mod error;
 mod exemption;
 mod folded;
+mod job;
 mod locate;
 mod options;
 mod prelude;

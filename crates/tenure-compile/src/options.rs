@@ -140,7 +140,8 @@ impl COptions {
         line
     }
 
-    fn kept_args(&self) -> Vec<&str> {
+    /// Those of [`args`](Self::args) that are not dropped.
+    pub fn kept_args(&self) -> Vec<&str> {
         let mut kept = Vec::new();
         let mut args = self.args.iter().map(String::as_str);
         while let Some(arg) = args.next() {

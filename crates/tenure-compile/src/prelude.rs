@@ -20,7 +20,7 @@ const UNKNOWN_TYPE: [&str; 1] = ["unknown type name '"];
 const CONFLICT: [&str; 3] =
     ["conflicting types for '", "static declaration of '", "redefinition of '"];
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Prelude {
     added: BTreeSet<&'static str>,
     withdrawn: BTreeSet<&'static str>,

@@ -86,6 +86,11 @@ impl<'a> Linker<'a> {
         resolution
     }
 
+    /// Whether the options, or another input, put something else in the place of a definition.
+    pub(crate) fn is_overridden(&self, definition: Value) -> bool {
+        self.look_up(definition) != Resolution::Defined(definition)
+    }
+
     fn look_up(&self, symbol: Value) -> Resolution {
         let unit = self.unit_of(symbol);
         let is_function = symbol.kind() == ValueKind::Function;

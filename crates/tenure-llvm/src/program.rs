@@ -52,12 +52,14 @@ pub(crate) struct Program<'a> {
     /// The functions that stand for calls through pointers without a prototype.
     pub(crate) dispatchers: Vec<(Signature, FunctionId)>,
     pub(crate) float_guards: Vec<FloatGuard>,
+    /// For each compound type of RustHorn's `rand`, the function that makes a value.
+    pub(crate) input_writers: FxHashMap<llvm::DebugNode, FunctionId>,
     pub(crate) variadic_functions: Vec<FunctionId>,
     /// What could not be translated outside any function.
     pub(crate) unsupported: Vec<String>,
     pub(crate) lacks_rust_library: bool,
+    pub(crate) warnings: Vec<String>,
     assumptions: Vec<String>,
-    warnings: Vec<String>,
     function_ids: FxHashMap<Value, FunctionId>,
     global_ids: FxHashMap<Value, GlobalId>,
     undefined_globals: FxHashMap<String, GlobalId>,
@@ -79,6 +81,7 @@ impl<'a> Program<'a> {
             externals: FxHashMap::default(),
             dispatchers: Vec::new(),
             float_guards: Vec::new(),
+            input_writers: FxHashMap::default(),
             variadic_functions: Vec::new(),
             unsupported: Vec::new(),
             lacks_rust_library: false,

@@ -34,6 +34,9 @@ impl Program<'_> {
                 });
             }
         };
+        if self.linker.is_overridden(entry) {
+            self.warnings.push(format!("`{name}` is the entry point, so its own body is verified"));
+        }
         let entry_id = self.function_id(entry);
         let constructors = self.hooks("llvm.global_ctors");
         let finalizers = self.finalizers();

@@ -22,6 +22,22 @@ fn undeclared_library_functions_get_their_real_types() {
 }
 
 #[test]
+fn the_plain_text_needs_neither_prelude_nor_dialect() {
+    let project = Project::new();
+    for body in ["N", "__CPROVER_forall { unsigned i; i < 2 ==> i < N }"] {
+        project.write("a.c", format!("#define N 41\nint main() {{ return malloc({body}) != 0; }}"));
+        let text =
+            Clang::find().unwrap().plain_c(Path::new("a.c"), &project.options, &Limits::default());
+        let text = String::from_utf8(text.unwrap()).unwrap();
+        assert!(
+            ["void *malloc(", "41", "\"a.c\""].iter().all(|part| text.contains(part)),
+            "{text}"
+        );
+        assert!(!text.contains("==>"), "{text}");
+    }
+}
+
+#[test]
 fn a_program_may_declare_builtins_in_its_own_way() {
     let project = Project::new();
     project.write(

@@ -83,38 +83,49 @@ pub(crate) fn lower(program: &mut Program<'_>, source: Value, name: String) -> F
     if unit.origin.is_library() {
         function.origin = tenure_ir::Origin::Model;
     }
-    let mut lowering = Lowering {
-        location: function.location,
-        emit: Emitter::new(&mut function, program.module.pointer_width),
-        program,
-        source,
-        origin: unit.origin,
-        layout: unit.module.layout(),
-        values: FxHashMap::default(),
-        blocks: FxHashMap::default(),
-        phis: FxHashMap::default(),
-        selectors: FxHashSet::default(),
-        variables: variables::Variables::default(),
-        transitions: scopes::Transitions::default(),
-        stack: Vec::new(),
-        jumps: jumps::Jumps::default(),
-        poison: poison::Poison::default(),
-        displays_own_type: false,
-        extra_arguments: None,
-        successor: None,
-        depth: 0,
-    };
-    lowering.locate(lowering.location);
-    if let Err(fault) = lowering.body() {
-        lowering.emit.unsupported(&fault.0);
-        lowering.emit.discard();
-    }
-    let selectors = lowering.selectors;
-    ssa::finish(&mut function, &selectors);
+    Lowering::fill(program, source, &mut function, |lowering| lowering.body());
     function
 }
 
 impl Lowering<'_, '_, '_> {
+    /// Gives `function` the body that `emit` makes, for code of the definition `source`.
+    fn fill(
+        program: &mut Program<'_>,
+        source: Value,
+        function: &mut Function,
+        emit: impl FnOnce(&mut Lowering<'_, '_, '_>) -> Lowered<()>,
+    ) {
+        let unit = program.linker.unit_of(source);
+        let mut lowering = Lowering {
+            location: function.location,
+            emit: Emitter::new(function, program.module.pointer_width),
+            program,
+            source,
+            origin: unit.origin,
+            layout: unit.module.layout(),
+            values: FxHashMap::default(),
+            blocks: FxHashMap::default(),
+            phis: FxHashMap::default(),
+            selectors: FxHashSet::default(),
+            variables: variables::Variables::default(),
+            transitions: scopes::Transitions::default(),
+            stack: Vec::new(),
+            jumps: jumps::Jumps::default(),
+            poison: poison::Poison::default(),
+            displays_own_type: false,
+            extra_arguments: None,
+            successor: None,
+            depth: 0,
+        };
+        lowering.locate(lowering.location);
+        if let Err(fault) = emit(&mut lowering) {
+            lowering.emit.unsupported(&fault.0);
+            lowering.emit.discard();
+        }
+        let selectors = lowering.selectors;
+        ssa::finish(function, &selectors);
+    }
+
     fn body(&mut self) -> Lowered<()> {
         self.parameters()?;
         let order = control::reverse_postorder(self.source);

@@ -45,6 +45,15 @@ impl Lowering<'_, '_, '_> {
             }
             return Ok(Values::new());
         }
+        // Without a prototype, the model's `int` would take only a part of a wider condition.
+        let first = call.arguments().next().map(Value::ty);
+        if first != model.content_type().parameters().first().copied() {
+            match name.trim_end_matches("_abort_if_not").rsplit('_').next() {
+                Some("assume") => return self.primitive(call, "assume"),
+                Some("assert" | "sassert") => return self.primitive(call, "assert"),
+                _ => {}
+            }
+        }
         let variant = |kind: &str| linker.exported(format!("__tenure_{kind}_{name}").as_bytes());
         // Bytes may be copied over several members, starting from the address of the first.
         if self.origin == Origin::Clang

@@ -3,12 +3,13 @@
 //! `T` has no trait to say which of its values are valid, so they are read off its debug information.
 
 use smallvec::smallvec;
-use tenure_ir::{Op, Operand, Region, Source, Terminator, Type, ValueFormat};
+use tenure_ir::{Op, Operand, Origin, Region, Source, Terminator, Type, ValueFormat};
 
 use super::Lowering;
 use crate::error::{Lowered, unsupported};
 use crate::leaves::{NESTING_LIMIT, Values};
 use crate::llvm::{DebugNode, DebugType, Value};
+use crate::program::Signature;
 use crate::{rust, shapes};
 
 const NAME: &str = "rand";
@@ -57,7 +58,7 @@ impl Lowering<'_, '_, '_> {
         }
         if call.parameter_has_attribute(0, "sret") {
             let place = self.scalar(call.operand(0))?;
-            self.write_arbitrary(ty, place, 0)?;
+            self.call_writer(ty, place);
             return Ok(Some(Values::new()));
         }
         if let (DebugType::Basic, &[result]) = (ty.classify(), &self.types(call.ty())?[..]) {
@@ -66,10 +67,26 @@ impl Lowering<'_, '_, '_> {
         }
         let size = self.emit.word(self.layout.size(call.ty()).max(ty.size() / 8));
         let place = self.emit.allocate(Region::Stack, size, 16, None);
-        self.write_arbitrary(ty, place, 0)?;
+        self.call_writer(ty, place);
         let values = self.read_memory(place, call.ty(), 1)?;
         self.emit.effect(Op::EndScope(place));
         Ok(Some(values))
+    }
+
+    /// Each type has a model that writes it, so that a counterexample records the value's bytes.
+    fn call_writer(&mut self, ty: DebugNode, place: Operand) {
+        if !self.program.input_writers.contains_key(&ty) {
+            let signature = Signature { parameters: vec![Type::Pointer], results: Vec::new() };
+            let mut writer = self.program.declaration(NAME, &signature, Origin::Model);
+            let parameter = writer.parameters[0].into();
+            Lowering::fill(self.program, self.source, &mut writer, |lowering| {
+                lowering.write_arbitrary(ty, parameter, 0)?;
+                lowering.emit.terminate(Terminator::Return(Vec::new()));
+                Ok(())
+            });
+            self.program.input_writers.insert(ty, self.program.module.functions.push(writer));
+        }
+        self.emit.call(Operand::Function(self.program.input_writers[&ty]), vec![place], &[]);
     }
 
     fn arbitrary_scalar(&mut self, ty: DebugNode) -> Operand {

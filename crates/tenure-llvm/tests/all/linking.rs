@@ -156,4 +156,6 @@ fn options_that_name_no_function_are_warned_of() {
     let inputs = [returning("", "f", 1), returning("", "g", 2)];
     let warnings = translate(&inputs, &options).unwrap().warnings;
     assert!(matches!(&warnings[..], [a, b] if a.contains("`absent`") && b.contains("`missing`")));
+    options.remove_bodies = vec!["f".into()];
+    assert!(translate(&inputs, &options).unwrap().warnings[0].contains("`f` is the entry point"));
 }

@@ -1,0 +1,216 @@
+//! The compilation of one source, repeated until the prelude suits it.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{fs, io};
+
+use tempfile::TempDir;
+
+use crate::prelude::Prelude;
+use crate::process::{self, Finished};
+use crate::{COptions, Error, Limits, dialect, headers, source};
+
+/// How often one source is compiled while its prelude adapts.
+const MAX_ATTEMPTS: usize = 6;
+/// What locations and messages call the folder of the embedded headers.
+const EMBEDDED_FOLDER: &str = "<tenure>";
+/// Files in the temporary folder.
+const BITCODE: &str = "output.bc";
+const EXPANDED: &str = "expanded.c";
+pub(crate) const DEPENDENCIES: &str = "dependencies";
+
+/// What a successful run of clang leaves.
+pub(crate) struct Output {
+    pub(crate) bitcode: Vec<u8>,
+    pub(crate) messages: String,
+}
+
+/// What is done to a source before clang takes it.
+#[derive(Clone, Default)]
+pub(crate) struct Treatment {
+    pub(crate) prelude: Prelude,
+    /// Whether it is in CBMC's dialect.
+    is_rewritten: bool,
+}
+
+/// Clang's errors and notes. Its warnings were only asked for so that the prelude could adapt.
+fn without_warnings(messages: &str) -> String {
+    let (mut kept, mut includes, mut is_warning) = (String::new(), String::new(), false);
+    for line in messages.split_inclusive('\n') {
+        if line.starts_with("In file included from") {
+            includes += line;
+            continue;
+        }
+        if !line.starts_with(' ') {
+            is_warning = line.contains(": warning: ") || line.ends_with(" generated.\n");
+        }
+        let includes = std::mem::take(&mut includes);
+        if !is_warning {
+            kept.extend([&includes, line]);
+        }
+    }
+    kept
+}
+
+/// The compilation of one source, in a temporary folder that holds the embedded headers.
+pub(crate) struct Job<'a> {
+    clang: &'a Path,
+    source: &'a Path,
+    options: &'a COptions,
+    /// The file that clang reads: the source, or a copy that stands in for it.
+    input: PathBuf,
+    pub(crate) folder: PathBuf,
+    _cleanup: TempDir,
+}
+
+impl<'a> Job<'a> {
+    pub(crate) fn new(
+        clang: &'a Path,
+        source: &'a Path,
+        bytes: &[u8],
+        options: &'a COptions,
+    ) -> io::Result<Self> {
+        let cleanup = tempfile::Builder::new().prefix("tenure-").tempdir()?;
+        let folder = std::path::absolute(cleanup.path())?;
+        for (name, text) in headers() {
+            let path = folder.join("include").join(name);
+            fs::create_dir_all(path.parent().unwrap_or(&folder))?;
+            fs::write(path, text)?;
+        }
+        let mut input = source.to_owned();
+        if let Some(copy) = source::stand_in(source, bytes) {
+            input = folder.join("source.c");
+            fs::write(&input, copy)?;
+        }
+        Ok(Self { clang, source, options, input, folder, _cleanup: cleanup })
+    }
+
+    pub(crate) fn file(&self, name: &str) -> PathBuf {
+        self.folder.join(name)
+    }
+
+    pub(crate) fn run(&self, limits: &Limits) -> Result<(Output, Treatment), Error> {
+        let is_rewritten = self.options.defines.iter().any(|text| dialect::is_announced_by(text));
+        let mut treatment = Treatment { is_rewritten, ..Treatment::default() };
+        let mut outcome = self.attempt(&treatment, limits)?;
+        let mut accepted = None;
+        for _ in 1..MAX_ATTEMPTS {
+            let before = treatment.clone();
+            treatment.is_rewritten |= dialect::is_blamed(&outcome.messages);
+            if !treatment.prelude.adapt(&outcome.messages)
+                && treatment.is_rewritten == before.is_rewritten
+            {
+                break;
+            }
+            if outcome.success {
+                accepted = Some((self.collect(&outcome)?, before));
+            }
+            outcome = self.attempt(&treatment, limits)?;
+        }
+        if outcome.success {
+            return Ok((self.collect(&outcome)?, treatment));
+        }
+        // A program that compiles by itself is not rejected for what the prelude added.
+        accepted.ok_or_else(|| self.rejection(&outcome))
+    }
+
+    /// The source as C that needs no preprocessing, given a treatment under which it compiles.
+    pub(crate) fn expand(&self, treatment: &Treatment, limits: &Limits) -> Result<Vec<u8>, Error> {
+        let outcome = if treatment.is_rewritten {
+            self.attempt(treatment, limits)?
+        } else {
+            self.read_source(treatment, "-E", EXPANDED, limits)?
+        };
+        if !outcome.success {
+            return Err(self.rejection(&outcome));
+        }
+        fs::read(self.file(EXPANDED)).map_err(Error::Scratch)
+    }
+
+    fn rejection(&self, outcome: &Finished) -> Error {
+        Error::Rejected {
+            path: self.source.to_owned(),
+            diagnostics: without_warnings(&outcome.messages)
+                .replace(&*self.folder.to_string_lossy(), EMBEDDED_FOLDER),
+        }
+    }
+
+    /// Runs clang on the prelude and the source, up to `stage`.
+    fn read_source(
+        &self,
+        treatment: &Treatment,
+        stage: &str,
+        output: &str,
+        limits: &Limits,
+    ) -> Result<Finished, Error> {
+        fs::write(self.file("prelude.h"), treatment.prelude.text()).map_err(Error::Scratch)?;
+        let mut command = self.command();
+        command.arg("-include").arg(self.file("prelude.h"));
+        if self.options.cache.is_some() {
+            command.args(["-MD", "-MT", "out", "-MF"]);
+            command.arg(self.file(DEPENDENCIES));
+        }
+        process::run(command.args([stage, "-o"]).arg(self.file(output)).arg(&self.input), limits)
+    }
+
+    fn attempt(&self, treatment: &Treatment, limits: &Limits) -> Result<Finished, Error> {
+        if !treatment.is_rewritten {
+            return self.read_source(treatment, "-c", BITCODE, limits);
+        }
+        let finished = self.read_source(treatment, "-E", EXPANDED, limits)?;
+        if !finished.success {
+            return Ok(finished);
+        }
+        let text = dialect::rewrite(&fs::read(self.file(EXPANDED)).map_err(Error::Scratch)?);
+        let finished = self.compile_expanded(&text, &["-c"], limits)?;
+        if finished.success || !dialect::has_record_error(&finished.messages) {
+            return Ok(finished);
+        }
+        let located = self.compile_expanded(&text, &dialect::LOCATING_FLAGS, limits)?;
+        self.compile_expanded(&dialect::repair_records(&text, &located.messages), &["-c"], limits)
+    }
+
+    fn compile_expanded(
+        &self,
+        text: &[u8],
+        flags: &[&str],
+        limits: &Limits,
+    ) -> Result<Finished, Error> {
+        fs::write(self.file(EXPANDED), text).map_err(Error::Scratch)?;
+        let mut command = self.command();
+        command.args(flags).args(["-x", "cpp-output", "-o"]);
+        process::run(command.arg(self.file(BITCODE)).arg(self.file(EXPANDED)), limits)
+    }
+
+    fn command(&self) -> Command {
+        let mut command = Command::new(self.clang);
+        if let Some(directory) = &self.options.directory {
+            command.current_dir(directory);
+        }
+        if self.input != self.source {
+            let beside = Path::new(".").join(self.source.parent().unwrap_or(Path::new("")));
+            command.arg("-iquote").arg(beside);
+        }
+        command.args(self.options.arguments());
+        command.arg("-isystem").arg(self.file("include"));
+        let mut renaming = OsString::from("-fdebug-prefix-map=");
+        renaming.push(&self.folder);
+        renaming.push(format!("={EMBEDDED_FOLDER}"));
+        command.arg(renaming).args(["-x", "c"]);
+        let extension = self.source.extension().unwrap_or_default();
+        if extension.eq_ignore_ascii_case("i") {
+            // The preprocessor runs again for the prelude's sake, without its unreserved macros.
+            command.args(["-Ulinux", "-Uunix", "-Ui386", "-D__TENURE_PREPROCESSED__"]);
+        }
+        command
+    }
+
+    fn collect(&self, outcome: &Finished) -> Result<Output, Error> {
+        let bitcode = fs::read(self.file(BITCODE)).map_err(|_| Error::Rejected {
+            path: self.source.to_owned(),
+            diagnostics: "the compiler wrote no bitcode: check its arguments".to_owned(),
+        })?;
+        Ok(Output { bitcode, messages: outcome.messages.clone() })
+    }
+}
