@@ -77,6 +77,22 @@ fn runs_each_proof_of_a_file() {
 }
 
 #[test]
+fn a_path_in_a_file_starts_at_its_top() {
+    let text = "#[kani::proof] fn twin() {}
+        fn plain() { panic!() }
+        mod inner {
+            #[kani::proof] fn twin() { panic!() }
+            #[kani::proof] fn plain() {}
+            fn alone() { panic!() }
+        }";
+    let folder = support::folder(&[("inner.rs", text)]);
+    for choice in ["--proof=inner::twin", "--entry=plain", "--entry=alone"] {
+        support::tenure(folder.path(), &["verify", "inner.rs", "--engine=bmc", choice])
+            .expect(1, "error[panic]");
+    }
+}
+
+#[test]
 fn a_project_runs_the_marked_proofs_of_a_rust_source() {
     let folder = support::folder(&[
         (

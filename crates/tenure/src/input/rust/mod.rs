@@ -8,7 +8,7 @@ use std::path::Path;
 use anyhow::{Result, anyhow, bail};
 use tenure_compile::{DataModel, Limits, Rustc};
 use tenure_ir::Module;
-use tenure_llvm::{Error, Input, Origin};
+use tenure_llvm::{Error, Input, Options, Origin};
 
 use super::{Kind, Scope, defined_names, llvm, missing_entry};
 use crate::files;
@@ -91,19 +91,19 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Mod
     ));
 
     session.enter(Phase::Translate);
-    let options = llvm::options(proof, scope);
-    let standard_library = || {
-        let prepare = |text| {
-            anyhow::Ok(tenure_llvm::assemble(&Input::new("std", text, Origin::Precompiled))?)
-        };
-        anyhow::Ok(Some(Input::new(
-            "std",
-            rustc.standard_library(&limits, prepare)?,
-            Origin::Precompiled,
-        )))
+    let translate = |options: &Options| {
+        tenure_llvm::translate_with_library(&inputs, options, || standard_library(&rustc, &limits))
+            .map_err(anyhow::Error::downcast)
     };
-    let translation = tenure_llvm::translate_with_library(&inputs, &options, standard_library);
-    let mut translation = match translation.map_err(anyhow::Error::downcast) {
+    let options = llvm::options(proof, scope);
+    // In a file, a path from the top comes before one that only ends so, as it does in MIR.
+    let mut exact = options.clone();
+    exact.entry = options.entry.as_ref().map(|entry| format!("crate::{entry}"));
+    let translation = match (!is_package(proof)).then(|| translate(&exact)) {
+        None | Some(Err(Ok(Error::MissingEntry(_)))) => translate(&options),
+        Some(translation) => translation,
+    };
+    let mut translation = match translation {
         Ok(translation) => translation,
         Err(Ok(Error::MissingEntry(typed))) => return Err(suggest(&typed, &inputs[0], &rustc)),
         Err(other) => return Err(other.map_or_else(|other| other, unreadable(&rustc))),
@@ -113,6 +113,12 @@ pub(super) fn load(proof: &Proof, scope: Scope, session: &Session) -> Result<Mod
     Ok(llvm::take_module(translation, session))
 }
 
+fn standard_library(rustc: &Rustc, limits: &Limits) -> Result<Option<Input<'static>>> {
+    let input = |bytes: Vec<u8>| Input::new("std", bytes, Origin::Precompiled);
+    let prepare = |text| anyhow::Ok(tenure_llvm::assemble(&input(text))?);
+    Ok(Some(input(rustc.standard_library(limits, prepare)?)))
+}
+
 /// Names the marked proofs, or else the closest function.
 fn suggest(typed: &str, file: &Input<'static>, rustc: &Rustc) -> anyhow::Error {
     let proofs = proofs_in_file(file, rustc).unwrap_or_default();
@@ -120,7 +126,7 @@ fn suggest(typed: &str, file: &Input<'static>, rustc: &Rustc) -> anyhow::Error {
         let error = Error::MissingEntry(typed.to_owned());
         return anyhow!("{error}: choose a proof, as in `--entry {first}`");
     }
-    let all = tenure_llvm::translate(std::slice::from_ref(file), &Default::default());
+    let all = tenure_llvm::translate(std::slice::from_ref(file), &Options::default());
     let paths = all.iter().flat_map(|all| defined_names(&all.module));
     let paths = paths.filter_map(|path| Some(path.split_once("::")?.1));
     missing_entry(typed, proofs.iter().map(String::as_str).chain(paths))
