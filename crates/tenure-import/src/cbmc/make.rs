@@ -46,6 +46,7 @@ pub(super) fn evaluate(folder: &Path, names: &str) -> Result<Variables> {
         .stdin(Stdio::null())
         .output()
         .map_err(Error::Make)?;
-    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr).trim_end());
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "make failed ({})\n{}", output.status, complaint.trim_end());
     Ok(Variables::parse(&String::from_utf8_lossy(&output.stdout)))
 }

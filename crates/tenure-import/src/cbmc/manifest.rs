@@ -15,19 +15,47 @@ pub(super) fn render(mut proofs: Vec<(String, Table)>) -> String {
     }
     for (name, table) in &mut proofs {
         table.retain(|key, _| !defaults.contains_key(key));
-        let name = Value::from(name.as_str());
+        let name = quoted(name);
         text += &format!("\n[[proof]]\nname = {name}\n{}", render_keys(table));
     }
     text
 }
 
 fn render_keys(table: &Table) -> String {
-    let lines = table.iter().map(|(key, value)| match (format!("{key} = {value}\n"), value) {
-        (line, Value::Array(items)) if line.len() > LINE_WIDTH => {
-            let items: String = items.iter().map(|item| format!("  {item},\n")).collect();
-            format!("{key} = [\n{items}]\n")
+    let lines = table.iter().map(|(key, value)| {
+        match (format!("{key} = {}\n", render_value(value)), value) {
+            (line, Value::Array(items)) if line.len() > LINE_WIDTH => {
+                let items: String =
+                    items.iter().map(|item| format!("  {},\n", render_value(item))).collect();
+                format!("{key} = [\n{items}]\n")
+            }
+            (line, _) => line,
         }
-        (line, _) => line,
     });
     lines.collect()
+}
+
+fn render_value(value: &Value) -> String {
+    match value {
+        Value::String(text) => quoted(text),
+        Value::Array(items) => {
+            format!("[{}]", Vec::from_iter(items.iter().map(render_value)).join(", "))
+        }
+        Value::Table(table) => {
+            let pair =
+                |(key, value): (&String, _)| format!("{} = {}", quoted(key), render_value(value));
+            format!("{{ {} }}", Vec::from_iter(table.iter().map(pair)).join(", "))
+        }
+        other => other.to_string(),
+    }
+}
+
+/// Always in double quotes, where a control character can be written as an escape.
+fn quoted(text: &str) -> String {
+    let spell = |character: char| match character {
+        '"' | '\\' => format!("\\{character}"),
+        _ if character.is_control() => format!("\\u{:04x}", u32::from(character)),
+        _ => character.to_string(),
+    };
+    format!("\"{}\"", String::from_iter(text.chars().map(spell)))
 }

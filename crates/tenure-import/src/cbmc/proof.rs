@@ -219,7 +219,7 @@ mod tests {
     use super::super::manifest;
     use super::*;
 
-    const WORDS: &str = "(-I|-D|-W|-include|--32|--object-bits|f\\.[0-9]:|[0-9]{1,11}|[ a-cé:,.'\"\\\\\n\x1b]){0,8}";
+    const WORDS: &str = "(-I|-D|-W|-include|--32|--object-bits|f\\.[0-9]:|[0-9]{1,11}|[ a-cé:,.'\"\\\\\n\x1b\u{9b}]){0,8}";
 
     proptest! {
         #![proptest_config(ProptestConfig {
@@ -240,7 +240,7 @@ mod tests {
             match translate(Path::new("/proof"), &Variables::parse(&printed), None) {
                 Ok(Proof { name, mut settings, .. }) => {
                     let text = manifest::render(vec![(name.clone(), settings.clone())]);
-                    prop_assert!(!text.contains('\x1b'));
+                    prop_assert!(!text.contains(['\x1b', '\u{9b}']), "{text:?}");
                     settings.insert("name".into(), name.into());
                     prop_assert_eq!(&text.parse::<Table>()?["proof"][0], &Value::from(settings));
                 }

@@ -60,6 +60,7 @@ fn reword(message: &str) -> String {
     match (message.split(" `").next(), quoted.split_first()) {
         (Some("unknown field"), Some((typed, known))) => spelling::unknown("key", typed, known),
         (Some("unknown variant"), Some((typed, known))) => spelling::unknown("value", typed, known),
+        _ if message.contains("recursion depth") => "it is nested more than 80 deep".to_owned(),
         _ => message
             .replace(
                 "map, expected a sequence",
@@ -211,7 +212,7 @@ mod tests {
             ("[[proof]]\nloops = { main = 3 }", "`main.0`"),
             ("[[proof]]\nname = 'a'", "`a` has no `sources`"),
             ("[[proof]]\nsources = ['a.c']\n[[proof]]\nsources = ['a.c']", "two proofs"),
-            (&deep, "tenure.toml:1:"),
+            (&deep, "nested more than 80 deep"),
         ] {
             let message = describe(&proofs(text, &Settings::default()).unwrap_err());
             assert!(message.contains(expected), "{message}");
