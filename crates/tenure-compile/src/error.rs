@@ -18,6 +18,7 @@ pub enum Error {
     RustcNotFound,
     /// A source file could not be read.
     #[error("cannot read {}: {source}", path.display())]
+    #[non_exhaustive]
     Read {
         /// The file.
         path: PathBuf,
@@ -26,6 +27,7 @@ pub enum Error {
     },
     /// The compiler could not be started.
     #[error("cannot run {}: {source}", program.display())]
+    #[non_exhaustive]
     Start {
         /// The compiler.
         program: PathBuf,
@@ -37,6 +39,7 @@ pub enum Error {
     Scratch(#[source] io::Error),
     /// The compiler found errors.
     #[error("{} does not compile\n{}", path.display(), diagnostics.trim_end())]
+    #[non_exhaustive]
     Rejected {
         /// The file.
         path: PathBuf,

@@ -6,12 +6,14 @@
 pub enum Error {
     /// An input holds nothing.
     #[error("{input} is empty")]
+    #[non_exhaustive]
     Empty {
         /// The input's name.
         input: String,
     },
     /// An input is not valid IR.
     #[error("{input} is not valid LLVM 19 IR: {reason}")]
+    #[non_exhaustive]
     Invalid {
         /// The input's name.
         input: String,
@@ -20,6 +22,7 @@ pub enum Error {
     },
     /// An input is for a machine that the IR cannot describe, or for another than the rest.
     #[error("{input} cannot be verified: {reason}")]
+    #[non_exhaustive]
     Target {
         /// The input's name.
         input: String,
@@ -28,6 +31,7 @@ pub enum Error {
     },
     /// Two inputs define one symbol.
     #[error("`{symbol}` is defined in both {first} and {second}")]
+    #[non_exhaustive]
     Duplicate {
         /// The symbol.
         symbol: String,
@@ -41,6 +45,7 @@ pub enum Error {
     MissingEntry(String),
     /// Several functions answer to the name of the entry point.
     #[error("the entry point `{name}` could be any of: {}", candidates.join(", "))]
+    #[non_exhaustive]
     AmbiguousEntry {
         /// The name that was asked for.
         name: String,
@@ -52,6 +57,7 @@ pub enum Error {
     MissingStub(String),
     /// The child process that validates an input could not be run.
     #[error("cannot start a process to read {input}: {source}")]
+    #[non_exhaustive]
     Process {
         /// The input's name.
         input: String,

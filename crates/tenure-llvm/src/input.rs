@@ -1,7 +1,6 @@
 //! What a translation is given.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
 
 /// Who wrote a module, which decides how far it is trusted and which checks it still needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,8 +63,6 @@ pub struct Options {
     /// Functions whose bodies are dropped from all inputs but stubs. One that no stub defines
     /// returns an arbitrary value, and does nothing else.
     pub remove_bodies: Vec<String>,
-    /// Folders whose source files are library code, beside the system's and Rust's own.
-    pub library_folders: Vec<PathBuf>,
 }
 
 impl Options {

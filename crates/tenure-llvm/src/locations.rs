@@ -18,22 +18,20 @@ const EMBEDDED_HEADERS: &str = "<tenure>";
 /// The deepest inlining that is followed.
 const INLINING_LIMIT: usize = 1024;
 
-pub(crate) struct Locations<'a> {
+pub(crate) struct Locations {
     pub(crate) files: Table<FileId, SourceFile>,
     pub(crate) table: Table<LocationId, Location>,
-    library_folders: &'a [PathBuf],
     current_folder: PathBuf,
     file_ids: FxHashMap<(String, String), FileId>,
     scope_files: FxHashMap<DebugNode, Option<FileId>>,
     ids: FxHashMap<DebugLocation, Option<LocationId>>,
 }
 
-impl<'a> Locations<'a> {
-    pub(crate) fn new(library_folders: &'a [PathBuf]) -> Self {
+impl Locations {
+    pub(crate) fn new() -> Self {
         Self {
             files: Table::default(),
             table: Table::default(),
-            library_folders,
             current_folder: std::env::current_dir().unwrap_or_default(),
             file_ids: FxHashMap::default(),
             scope_files: FxHashMap::default(),
@@ -101,8 +99,7 @@ impl<'a> Locations<'a> {
         let is_embedded = name.starts_with(EMBEDDED_HEADERS);
         let is_library = is_embedded
             || LIBRARY_PREFIXES.iter().any(|prefix| text.starts_with(prefix))
-            || LIBRARY_INFIXES.iter().any(|infix| text.contains(infix))
-            || self.library_folders.iter().any(|library| full.starts_with(library));
+            || LIBRARY_INFIXES.iter().any(|infix| text.contains(infix));
         let path = if is_embedded || folder == self.current_folder || folder == Path::new(".") {
             name
         } else {

@@ -46,7 +46,7 @@ pub(crate) struct Program<'a> {
     pub(crate) linker: Linker<'a>,
     pub(crate) options: &'a Options,
     pub(crate) module: Module,
-    pub(crate) locations: Locations<'a>,
+    pub(crate) locations: Locations,
     pub(crate) shapes: Shapes,
     pub(crate) externals: FxHashMap<External, FunctionId>,
     /// The functions that stand for calls through pointers without a prototype.
@@ -76,7 +76,7 @@ impl<'a> Program<'a> {
             linker,
             options,
             module: Module::new(pointer_bytes * 8),
-            locations: Locations::new(&options.library_folders),
+            locations: Locations::new(),
             shapes: Shapes::default(),
             externals: FxHashMap::default(),
             dispatchers: Vec::new(),

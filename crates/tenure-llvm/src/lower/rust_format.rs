@@ -75,7 +75,10 @@ impl Lowering<'_, '_, '_> {
     /// Reads the last element of a slice, or the first of a string or a vector.
     fn read_elements(&mut self, value: Operand, ty: DebugNode) -> Option<()> {
         let name = ty.name()?;
-        let is_slice = is_reference(ty);
+        let referent = name.trim_start_matches("alloc::boxed::Box<").trim_start_matches('&');
+        let referent = referent.trim_start_matches("mut ");
+        let is_text = referent == "str" || referent.starts_with("str,");
+        let is_slice = is_reference(ty) && (is_text || referent.starts_with('['));
         (is_slice || name == "String" || name.starts_with("Vec<")).then_some(())?;
         let (start, length) = if is_slice { ("data_ptr", "length") } else { ("pointer", "len") };
         let (start, length) = (member(ty, start)?, member(ty, length)?);
