@@ -9,6 +9,7 @@ mod search;
 mod semantics;
 #[cfg(test)]
 mod tests;
+mod vacuity;
 
 use std::time::Instant;
 
@@ -54,7 +55,7 @@ impl<'m> Shapes<'m> {
             let certificate =
                 search::search(&program, entry, &constants, precision, &mut effort, budget)?;
             let findings = check::check(&program, entry, &certificate, budget)?;
-            Ok(self.conclude(&certificate, findings))
+            Ok(self.conclude(&program, &certificate, findings))
         };
         let [coarsest, finer @ ..] = Precision::ALL;
         let mut latest: Result<Outcome, Obstacle> = attempt(coarsest);
@@ -82,9 +83,18 @@ impl<'m> Shapes<'m> {
         best
     }
 
-    fn conclude(&self, certificate: &Certificate, findings: Findings) -> Outcome {
+    fn conclude(
+        &self,
+        program: &Program,
+        certificate: &Certificate,
+        findings: Findings,
+    ) -> Outcome {
         let mut outcome = match findings.unproved.first() {
-            None => Outcome::verified(NAME),
+            None => {
+                let mut outcome = Outcome::verified(NAME);
+                outcome.warnings = vacuity::warnings(program, &findings.coverage);
+                outcome
+            }
             Some((check, place)) => {
                 let message =
                     format!("`{check}` does not follow from the shape of the heap and from ranges");

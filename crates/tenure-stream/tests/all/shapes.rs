@@ -104,3 +104,54 @@ fn a_spent_budget_proves_nothing() {
     let outcome = prove(&main_of(Vec::new()), &budget);
     assert_eq!(outcome.unknown.unwrap().reason, Reason::Timeout);
 }
+
+/// Frees what is in a heap slot after `steps`, in which `stray` may have the address 0.
+fn frees_slot(steps: &str) -> Verdict {
+    let text = format!(
+        "fun main() {{
+           BB0:
+             block = malloc 8
+             slot = malloc 8
+             distance: i64 = nd_distance()
+             stray = ptradd block, 0 [distance * 1]
+             {steps}
+             held: ptr = load slot
+             free held
+             halt
+         }}"
+    );
+    let module = Module::parse(&text).unwrap();
+    Shapes::new(&module, Checks::default()).verify(&Budget::unlimited()).verdict
+}
+
+#[test]
+fn a_zero_that_may_carry_an_object_is_not_null() {
+    let read = "store stray, slot \n word: i64 = load slot \n assume word == 0";
+    let computed = "address: i64 = ptrtoint stray \n assume address == 0 \n store address, slot";
+    let across_a_loop = "br BB1 \n BB1: \n more: i1 = nd_more() \n br more, BB1, BB2 \n BB2:";
+    for steps in [read, computed] {
+        assert_eq!(frees_slot(steps), Verdict::Unknown, "{steps}");
+        assert_eq!(frees_slot(&format!("{steps} \n {across_a_loop}")), Verdict::Unknown);
+    }
+    for steps in ["store null, slot", "store 0:i64, slot", "memset slot, 0, 8"] {
+        let steps =
+            format!("{steps} \n word: i64 = load slot \n assume word == 0 \n {across_a_loop}");
+        assert_eq!(frees_slot(&steps), Verdict::Verified, "{steps}");
+    }
+}
+
+#[test]
+fn a_proof_that_checks_nothing_comes_with_a_warning() {
+    let warnings = |first: &str, guard: &str| {
+        let text = format!(
+            "fun main() {{ \n BB0: \n n: i32 = nd_int() \n assume n > 0 \n assume {first}
+             br {guard}, BB1, BB2 \n BB1: \n assert n != 0 \n br BB2 \n BB2: \n halt \n }}"
+        );
+        let outcome = prove(&Module::parse_file("test.osea", &text).unwrap(), &Budget::unlimited());
+        assert_eq!(outcome.verdict, Verdict::Verified);
+        outcome.warnings.into_iter().map(|warning| warning.message).collect::<String>()
+    };
+    assert_eq!(warnings("n > 1", "n > 5"), "");
+    assert_eq!(warnings("n > 1", "n < 0"), "no execution reaches this assertion");
+    assert!(warnings("n < 0", "n > 5").starts_with("the assumptions contradict each other"));
+}

@@ -76,6 +76,12 @@ impl Cover<'_> {
                 && one.cells.iter().all(|cell| {
                     match (cell.value, other.peek(cell.offset, cell.size)) {
                         (_, None) => false,
+                        (Value::Int(_) | Value::Pointer(..), _)
+                            if other.is_computed(cell.offset, cell.size)
+                                && !(cell.is_computed && matches!(cell.value, Value::Int(_))) =>
+                        {
+                            false
+                        }
                         (Value::Pointer(Base::Root(id), offset), Some(value)) => {
                             self.tree(id, offset, value, Value::at(index, cell.offset))
                         }
@@ -230,6 +236,7 @@ impl Cover<'_> {
             && fields(false).chain(fields(true)).all(|Field { offset, size, content }| {
                 match node.peek(*offset, *size) {
                     None => content.data.is_some_and(Range::is_full),
+                    Some(_) if node.is_computed(*offset, *size) && !content.is_computed => false,
                     Some(value) if content.back.is_some_and(|back| owner.moved(back) == value) => {
                         true
                     }
@@ -274,7 +281,8 @@ impl Cover<'_> {
         same_layout(one.layout, other.layout)
             && one.fields.iter().all(|field| other.fields.iter().any(|known| same(field, known)))
             && other.fields.iter().all(|field| {
-                let Content { data, back, ref children, exits, anchors } = field.content;
+                let Content { data, is_computed, back, ref children, exits, anchors } =
+                    field.content;
                 let Some(Field { content, .. }) = one.fields.iter().find(|f| same(f, field)) else {
                     return children.is_empty() && exits == 0;
                 };
@@ -286,6 +294,7 @@ impl Cover<'_> {
                         (both.exits & content.exits, both.anchors & content.anchors);
                 }
                 data.is_none_or(|data| content.data.is_some_and(|wider| wider.contains(data)))
+                    && (content.is_computed || !is_computed)
                     && back.is_none_or(|back| content.back == Some(back))
                     && children.iter().all(|child| content.children.contains(child))
                     && members(anchors).all(|a| {

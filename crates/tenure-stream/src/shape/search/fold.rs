@@ -209,7 +209,7 @@ impl Tree<'_, '_> {
         self.singles += 1;
         let node = &self.state.objects[object];
         let (mut fields, mut tags) = (Vec::new(), Vec::new());
-        for &Cell { offset, size, value } in &node.cells {
+        for &Cell { offset, size, value, is_computed } in &node.cells {
             let back =
                 self.backs.iter().find(|back| (back.object, back.offset) == (object, offset));
             let width = 8 * size as u32;
@@ -218,7 +218,11 @@ impl Tree<'_, '_> {
                 (None, Value::Pointer(..)) => {
                     self.absorb(value, Value::at(object, offset), offset)?
                 }
-                _ => Content { data: Some(self.state.range(value, width)), ..Content::default() },
+                _ => Content {
+                    data: Some(self.state.range(value, width)),
+                    is_computed,
+                    ..Content::default()
+                },
             };
             let Folder { precision, constants, pointer_size, .. } = *self.folder;
             let tag = match (back, value) {

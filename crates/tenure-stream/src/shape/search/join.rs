@@ -20,7 +20,7 @@ pub(super) fn can_join(old: &State, new: &State) -> bool {
             let mut cells = other.objects[object].cells.iter();
             cells.any(|c| {
                 (c.offset, c.size) == (cell.offset, cell.size)
-                    && (c.value == Value::NULL || is_tree(c.value))
+                    && (c.value == Value::NULL && !c.is_computed || is_tree(c.value))
             })
         })
     })
@@ -42,6 +42,7 @@ pub(super) fn join(program: &Program, stops: &[i64], old: &State, new: &State) -
     let mut covered = vec![None; summaries.len()];
     for (object, other) in joint.objects.iter_mut().zip(&new.objects) {
         object.cells.retain_mut(|cell| {
+            cell.is_computed |= other.is_computed(cell.offset, cell.size);
             let Some(other) = other.peek(cell.offset, cell.size) else { return false };
             match (cell.value, other) {
                 (Value::Pointer(Base::Root(id), _), Value::Pointer(Base::Root(other), _)) => {
@@ -56,6 +57,7 @@ pub(super) fn join(program: &Program, stops: &[i64], old: &State, new: &State) -
                 }
                 _ => cell.value = symbols.join(cell.value, other, 8 * cell.size as u32),
             }
+            cell.is_computed &= matches!(cell.value, Value::Int(_));
             true
         });
     }
@@ -196,6 +198,7 @@ pub(super) fn merge_shapes(
 
 pub(super) fn merge_contents(content: &mut Content, other: &Content, combine: Combine) {
     content.data = content.data.into_iter().chain(other.data).reduce(combine);
+    content.is_computed |= other.is_computed;
     content.exits |= other.exits;
     content.anchors |= other.anchors;
     content.children.extend_from_slice(&other.children);

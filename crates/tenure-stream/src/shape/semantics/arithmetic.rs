@@ -1,6 +1,6 @@
 //! Operations on integers and addresses. `None` is a result of which nothing is known.
 
-use tenure_ir::{BinaryOp, Cast, Comparison, Operand, OverflowOp, PointerQuery, ScaledIndex, Type};
+use tenure_ir::{BinaryOp, Cast, Comparison, Operand, OverflowOp, PointerQuery, ScaledIndex};
 
 use super::explorer::{Step, Stop};
 use super::facts::{Operation, Span};
@@ -48,8 +48,7 @@ impl Explorer<'_> {
         right: Operand,
     ) -> Step<Option<bool>> {
         let width = self.width(state, left);
-        let function = &self.program.module.functions[state.top().site.function];
-        let on_pointers = function.type_of(left) == Type::Pointer;
+        let on_pointers = self.is_pointer(state, left);
         let (left, right) = (self.value(state, left)?, self.value(state, right)?);
         let orders = orders_of(comparison);
         let unequal = matches!(comparison, Comparison::Equal | Comparison::NotEqual)

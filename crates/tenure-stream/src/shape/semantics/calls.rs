@@ -26,6 +26,7 @@ impl Explorer<'_> {
         if let Some(text) = function.assumption() {
             self.assume(&text);
         }
+        self.findings.coverage.functions.insert(id);
         let site = Site { function: id, block: BlockId::ENTRY, index: 0 };
         let mut frame = Frame { site, registers: Vec::new() };
         for (&parameter, &argument) in function.parameters.iter().zip(arguments) {

@@ -1,8 +1,10 @@
 //! Follows every path from a state to the next loop heads, recursive calls and returns.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rustc_hash::FxHashSet;
 use tenure_engine::Budget;
-use tenure_ir::{BlockId, Check, Operand, Place, Terminator};
+use tenure_ir::{BlockId, Check, FunctionId, Operand, Place, Site, Terminator, Type};
 
 use super::range::EQUAL;
 use super::{Base, Home, Program, Range, State, Value};
@@ -52,7 +54,18 @@ pub(crate) struct Findings {
     /// The checks that may fail, each with the first such place.
     pub(crate) unproved: Vec<(Check, Place)>,
     pub(crate) assumptions: Vec<String>,
+    pub(crate) coverage: Coverage,
     pub(crate) steps: u64,
+}
+
+/// Where the paths have been.
+#[derive(Default)]
+pub(crate) struct Coverage {
+    pub(crate) functions: BTreeSet<FunctionId>,
+    pub(crate) assertions: FxHashSet<Site>,
+    /// Each with whether a path has got past it.
+    pub(crate) assumptions: BTreeMap<Site, bool>,
+    pub(crate) has_ended: bool,
 }
 
 /// Why a step does not lead to one next state.
@@ -93,6 +106,7 @@ impl Explorer<'_> {
         if !start.tighten() {
             return Ok(());
         }
+        self.findings.coverage.functions.insert(start.top().site.function);
         let limit = self.findings.steps + MAX_STEPS;
         let (mut pending, mut joined) = (vec![start], FxHashSet::default());
         while let Some(mut state) = pending.pop() {
@@ -204,6 +218,7 @@ impl Explorer<'_> {
     }
 
     pub(super) fn halt(&mut self, state: &State) -> Step {
+        self.findings.coverage.has_ended = true;
         let statics = (0..state.objects.len()).filter(|&o| state.objects[o].home == Home::Static);
         let roots = statics.map(|object| Value::at(object, 0)).chain(state.globals());
         if self.is_nested
@@ -238,6 +253,10 @@ impl Explorer<'_> {
 
     pub(super) fn width(&self, state: &State, operand: Operand) -> u32 {
         self.program.width(state.top().site.function, operand)
+    }
+
+    pub(super) fn is_pointer(&self, state: &State, operand: Operand) -> bool {
+        self.program.module.functions[state.top().site.function].type_of(operand) == Type::Pointer
     }
 
     pub(super) fn value(&self, state: &mut State, operand: Operand) -> Step<Value> {

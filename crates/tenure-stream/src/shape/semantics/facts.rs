@@ -145,6 +145,10 @@ impl State {
         if let Value::Symbol(symbol) = old {
             self.restate(symbol, new);
         }
+        let cells = self.objects.iter_mut().flat_map(|object| &mut object.cells);
+        cells
+            .filter(|cell| cell.value == old)
+            .for_each(|cell| cell.is_computed = matches!(new, Value::Int(_)));
         let mut relations = std::mem::take(&mut self.relations);
         let related = relations.iter_mut().flat_map(|r| [&mut r.left, &mut r.right]);
         self.values_mut()

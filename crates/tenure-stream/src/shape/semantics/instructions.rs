@@ -61,7 +61,7 @@ impl Explorer<'_> {
                 Some(self.allocate(state, region, size, align)?)
             }
             Op::Load { pointer, align, plane: Plane::Data } => {
-                Some(self.load(state, pointer, width, align)?)
+                Some(self.load(state, pointer, result, align)?)
             }
             Op::Load { plane: Plane::Definedness | Plane::Shadow, .. }
             | Op::Unary(..)
@@ -78,11 +78,14 @@ impl Explorer<'_> {
     fn effect(&mut self, state: &mut State, op: &Op) -> Step {
         match *op {
             Op::Assume(condition) => {
-                if !self.condition(state, condition)? {
+                let holds = self.condition(state, condition)?;
+                *self.findings.coverage.assumptions.entry(state.top().site).or_default() |= holds;
+                if !holds {
                     return end_path();
                 }
             }
             Op::Assert { condition, check, .. } => {
+                self.findings.coverage.assertions.insert(state.top().site);
                 if self.program.checks.contains(check) && !self.condition(state, condition)? {
                     self.fail(state, check)?;
                 }

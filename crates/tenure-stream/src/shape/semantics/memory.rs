@@ -1,6 +1,6 @@
 //! Accesses to memory. One that is not sure to be valid ends the proof, whichever checks are on.
 
-use tenure_ir::{Check, Operand, Type};
+use tenure_ir::{Check, Operand, Register};
 
 use super::explorer::{Step, Stop, blocked};
 use super::program::MAX_TRACKED_BYTES;
@@ -88,9 +88,10 @@ impl Explorer<'_> {
         &mut self,
         state: &mut State,
         pointer: Operand,
-        width: u32,
+        result: Register,
         align: u64,
     ) -> Step<Value> {
+        let width = self.width(state, result.into());
         let (pointer, size) = (self.value(state, pointer)?, i64::from(width.div_ceil(8)));
         if self.spread(state, pointer, size, false, align)?.is_some() {
             return Ok(state.fresh(Range::full(width)));
@@ -101,11 +102,20 @@ impl Explorer<'_> {
             return Ok(state.fresh(Range::full(width)));
         }
         expose(state, object, offset, size, true)?;
+        // An unknown pointer shares no symbol with memory, where it could be read as an integer:
+        // equal addresses need not be equal pointers.
+        if self.is_pointer(state, result.into()) {
+            return match object.peek(offset, size) {
+                Some(value @ Value::Pointer(..)) => self.locate(state, value),
+                Some(value @ Value::Int(_)) if !object.is_computed(offset, size) => Ok(value),
+                _ => Ok(state.fresh(Range::full(width))),
+            };
+        }
         let is_blank = object.cells.iter().all(|cell| !cell.overlaps(offset, size));
         let value =
             object.peek(offset, size).unwrap_or_else(|| state.fresh(Range::full(8 * size as u32)));
         if let Some(object) = pointer.object().filter(|_| is_blank) {
-            state.objects[object].replace(offset, size, [Cell { offset, size, value }]);
+            state.objects[object].replace(offset, size, [Cell::new(offset, size, value)]);
         }
         let value = resize(state, value, 8 * size as u32, width);
         self.locate(state, value)
@@ -124,8 +134,7 @@ impl Explorer<'_> {
             return self.write(state, first, length, |_| None);
         }
         self.aligned(state, pointer, size, true, align)?;
-        let function = &self.program.module.functions[state.top().site.function];
-        let is_integer = function.type_of(value) != Type::Pointer;
+        let (is_integer, is_literal) = (!self.is_pointer(state, value), value.register().is_none());
         let value = match self.value(state, value)? {
             // An address that is stored as an integer does not keep its block from leaking.
             Value::Pointer(..) if is_integer && self.program.tracks_leaks() => {
@@ -134,8 +143,10 @@ impl Explorer<'_> {
             value => value,
         };
         let value = resize(state, value, width, 8 * size as u32);
+        let is_computed = is_integer && !is_literal && matches!(value, Value::Int(_));
+        let is_kept = size <= 8 && (is_integer || !matches!(value, Value::Symbol(_)));
         self.write(state, pointer, size, |offset| {
-            (size <= 8).then_some(Cell { offset, size, value })
+            is_kept.then_some(Cell { offset, size, value, is_computed })
         })
     }
 

@@ -18,7 +18,7 @@ mod state;
 mod summary;
 mod unfold;
 
-pub(super) use explorer::{Cuts, Explorer, Findings, Obstacle, ObstacleKind};
+pub(super) use explorer::{Coverage, Cuts, Explorer, Findings, Obstacle, ObstacleKind};
 pub(super) use facts::Relation;
 pub(super) use linear::{Atom, Equations, Linear};
 pub(super) use program::Program;

@@ -124,8 +124,7 @@ impl<'m> Program<'m> {
                     Operand::Function(target) => Some(Base::Function(target)),
                     _ => None,
                 };
-                let cell =
-                    |base| Cell { offset, size, value: Value::Pointer(base, pointer.addend) };
+                let cell = |base| Cell::new(offset, size, Value::Pointer(base, pointer.addend));
                 object.replace(offset, size, base.map(cell));
             }
             object
@@ -140,7 +139,7 @@ impl<'m> Program<'m> {
                 (self.pointer_size() - offset % self.pointer_size()).min(start + length - offset);
             let bits =
                 (offset..offset + size).rev().fold(0, |bits, at| bits << 8 | u64::from(byte(at)));
-            cells.push(Cell { offset, size, value: Value::Int(bits) });
+            cells.push(Cell::new(offset, size, Value::Int(bits)));
             offset += size;
         }
         cells

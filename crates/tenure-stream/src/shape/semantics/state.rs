@@ -36,6 +36,9 @@ pub(crate) struct Cell {
     pub(crate) offset: i64,
     pub(crate) size: i64,
     pub(crate) value: Value,
+    /// Whether a constant here came about as an integer. It may then have been computed from an
+    /// address and still carry that object, so that even a zero is not null.
+    pub(crate) is_computed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -121,6 +124,10 @@ impl Value {
 }
 
 impl Cell {
+    pub(super) fn new(offset: i64, size: i64, value: Value) -> Self {
+        Self { offset, size, value, is_computed: false }
+    }
+
     pub(super) fn overlaps(&self, offset: i64, length: i64) -> bool {
         self.offset < offset + length && offset < self.offset + self.size
     }
@@ -133,7 +140,7 @@ impl Cell {
             _ if size == self.size => Some(self),
             Value::Int(bits) if size > 0 => {
                 let bits = bits >> (8 * (offset - self.offset)) & u64::MAX >> (64 - 8 * size);
-                Some(Self { offset, size, value: Value::Int(bits) })
+                Some(Self { offset, size, value: Value::Int(bits), ..self })
             }
             _ => None,
         }
@@ -143,6 +150,10 @@ impl Cell {
 impl Object {
     pub(crate) fn is_live_block(&self) -> bool {
         self.is_live && self.home == Home::Heap
+    }
+
+    pub(crate) fn is_computed(&self, offset: i64, size: i64) -> bool {
+        self.cells.iter().any(|cell| cell.is_computed && cell.overlaps(offset, size))
     }
 
     /// The value of up to 8 bytes, if it is known.

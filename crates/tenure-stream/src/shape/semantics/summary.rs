@@ -51,6 +51,8 @@ pub(crate) struct Field {
 pub(crate) struct Content {
     /// An integer, or null. The full range allows any pointer too.
     pub(crate) data: Option<Range>,
+    /// As for a cell.
+    pub(crate) is_computed: bool,
     /// The address of the cell that points to this node, plus this much.
     pub(crate) back: Option<i64>,
     /// A pointer at an offset into a child of some shape. Sorted.

@@ -147,7 +147,7 @@ impl State {
         for (choices, _) in fillings.into_iter().filter(|&(_, left)| left == 0) {
             let mut state = self.clone();
             let object = state.add(Home::Heap, shape.layout);
-            for (&Field { offset, size, .. }, choice) in shape.fields.iter().zip(choices) {
+            for (&Field { offset, size, ref content }, choice) in shape.fields.iter().zip(choices) {
                 let value = match choice {
                     Choice::Data(range) => state.fresh(range),
                     Choice::Pointer(value) => value,
@@ -160,7 +160,8 @@ impl State {
                         Value::Pointer(Base::Root(state.adopt(node.id, part, exits)), offset)
                     }
                 };
-                state.objects[object].cells.push(Cell { offset, size, value });
+                let is_computed = content.is_computed && matches!(value, Value::Int(_));
+                state.objects[object].cells.push(Cell { offset, size, value, is_computed });
             }
             cases.push(state);
         }
@@ -182,8 +183,9 @@ impl Node<'_> {
                     continue;
                 };
                 // Null or a tree stays one case until the program looks.
-                part.may_be_empty =
-                    exits == 0 && data.take_if(|d| d.as_constant() == Some(0)).is_some();
+                part.may_be_empty = exits == 0
+                    && !content.is_computed
+                    && data.take_if(|d| d.as_constant() == Some(0)).is_some();
                 choices.push((exits, Choice::Below(children[0].0, part, exits)));
             }
         }
