@@ -14,17 +14,18 @@
 //! rustc.env("RUSTC_BOOTSTRAP", "1").args(RUSTC_FLAGS).args(["-o", "-"]).arg(&path);
 //! let mir = String::from_utf8(rustc.output()?.stdout)?;
 //!
-//! let source = Source { path: path.to_str().unwrap(), text, mir: &mir };
+//! let source = Source::new(path.to_str().unwrap(), text, &mir);
 //! let proof = translate(&source, "main", Integers::Machine, || None)?;
 //! assert!(matches!(proof.run(|_| None, 100), Ending::Failed(_)));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod cursor;
-mod items;
 mod lower;
 mod program;
 mod resolve;
+mod source;
+mod standard;
 mod text;
 mod ty;
 
@@ -47,17 +48,37 @@ pub const RUSTC_FLAGS: &[&str] = &[
 ];
 
 /// The source of a library crate, in the edition of 2021 or later, that models a part of `std`.
-pub const LIBRARY: &str = include_str!("../library/std.rs");
+pub const LIBRARY: &str = concat!(
+    include_str!("../library/root.rs"),
+    include_str!("../library/compare.rs"),
+    include_str!("../library/convert.rs"),
+    include_str!("../library/harness.rs"),
+    include_str!("../library/iterate.rs"),
+    include_str!("../library/number.rs"),
+    include_str!("../library/option.rs"),
+    include_str!("../library/range.rs"),
+    include_str!("../library/result.rs"),
+    include_str!("../library/slice.rs"),
+    include_str!("../library/value.rs"),
+    include_str!("../library/vec.rs"),
+);
 
-/// A crate of one file.
+const LONGEST_TEXT: usize = 4 << 20;
+const LONGEST_MIR: usize = 256 << 20;
+
+/// A crate of one file, which uses no other crates than those of the standard library and the harness.
 #[derive(Clone, Copy, Debug)]
 pub struct Source<'a> {
-    /// The path as rustc was given it.
-    pub path: &'a str,
-    /// The file's text.
-    pub text: &'a str,
-    /// What rustc printed for it.
-    pub mir: &'a str,
+    path: &'a str,
+    text: &'a str,
+    mir: &'a str,
+}
+
+impl<'a> Source<'a> {
+    /// From the path as rustc was given it, the file's text, and what rustc printed for it.
+    pub fn new(path: &'a str, text: &'a str, mir: &'a str) -> Self {
+        Self { path, text, mir }
+    }
 }
 
 /// Something in the program that has no translation.
@@ -92,16 +113,13 @@ pub fn translate(
     integers: Integers,
     library: impl Fn() -> Option<String>,
 ) -> std::result::Result<Proof, Error> {
+    if source.text.len() > LONGEST_TEXT || source.mir.len() > LONGEST_MIR {
+        return Err(Error::unsupported("a file of over 4 MiB, or MIR of over 256 MiB"));
+    }
     let library_mir = OnceCell::new();
     let compile_library = || library_mir.get_or_init(&library).as_deref();
     let resolver = resolve::Resolver::new(source, &compile_library)?;
-    let entry = resolve::Instance {
-        is_library: false,
-        body: entry.to_owned(),
-        name: entry.to_owned(),
-        bindings: ty::Bindings::new(),
-    };
-    let program = program::translate(&resolver, entry, integers)?;
+    let program = program::translate(&resolver, resolve::Instance::plain(entry), integers)?;
     let proof = Proof::trusting_borrows(program, 0)
         .map_err(|error| Error::unsupported(format_args!("this program: {error}")))?;
     Ok(proof.with_integers(integers))

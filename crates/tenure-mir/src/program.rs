@@ -6,11 +6,17 @@ use tenure_horn::cor::{Data, Integers, Program, Type, Variant};
 
 use crate::cursor::Cursor;
 use crate::resolve::{Instance, Resolver};
+use crate::standard::{self, is_among};
 use crate::ty::Ty;
 use crate::{Error, Result, lower};
 
 const MOST_FUNCTIONS: usize = 5_000;
 const DEEPEST_DATA: usize = 100;
+
+const VECTORS_FIT: &str = "no vector grows to 2^62 bytes or elements";
+
+/// The library's types that allow every value of their fields.
+const PLAIN_DATA: &str = "ControlFlow Option Ordering Range RangeFrom Result";
 
 pub(crate) struct Translator<'a> {
     pub(crate) resolver: &'a Resolver<'a>,
@@ -49,15 +55,6 @@ impl Translator<'_> {
         if let Some(index) = self.instances.iter().position(|known| *known == instance) {
             return Ok(index);
         }
-        // MIR prints both by the bare name.
-        let is_type = |name: &&String| {
-            !instance.is_library && self.resolver.items[0].data.contains_key(*name)
-        };
-        if let Some(name) = instance.bindings.keys().find(is_type) {
-            return Err(Error::unsupported(format_args!(
-                "both a type and a generic parameter named `{name}`"
-            )));
-        }
         if self.instances.len() == MOST_FUNCTIONS {
             return Err(Error::unsupported(format_args!("more than {MOST_FUNCTIONS} functions")));
         }
@@ -70,7 +67,7 @@ impl Translator<'_> {
             return Ok(Type::Int(int));
         }
         Ok(match (ty.head.as_str(), &ty.arguments[..]) {
-            (head, _) if ty.is_opaque() || head.starts_with("fn ") => Type::UNIT,
+            (head, _) if ty.is_opaque() || head == "!" || head.starts_with("fn ") => Type::UNIT,
             ("bool", _) => Type::Bool,
             ("()", fields) => {
                 Type::Tuple(fields.iter().map(|field| self.ty(field)).collect::<Result<_>>()?)
@@ -82,6 +79,21 @@ impl Translator<'_> {
         })
     }
 
+    /// Whether every value that the core language has for the type is a value of Rust's.
+    pub(crate) fn has_only_valid_values(&self, ty: &Type) -> bool {
+        let is_sealed = |(ty, _): (&Ty, &usize)| {
+            ty.head.strip_prefix("std::").is_some_and(|name| !is_among(PLAIN_DATA, name))
+        };
+        !self.program.holds(ty, true, |part| match part {
+            Type::Int(int) => !int.bits.is_power_of_two(),
+            Type::Data(index) => {
+                self.program.data[*index].variants.is_empty()
+                    || self.data.iter().filter(|(_, own)| *own == index).any(is_sealed)
+            }
+            _ => matches!(part, Type::Shared(_) | Type::Mutable(_)),
+        })
+    }
+
     fn data(&mut self, ty: &Ty) -> Result<usize> {
         if let Some(&index) = self.data.get(ty) {
             return Ok(index);
@@ -90,6 +102,9 @@ impl Translator<'_> {
             return Err(Error::unsupported(format_args!(
                 "types nested deeper than {DEEPEST_DATA}"
             )));
+        }
+        if ty.head == "std::Vec" && self.program.assumptions.is_empty() {
+            self.program.assumptions.push(VECTORS_FIT.to_owned());
         }
         let index = self.program.data.len();
         self.program.data.push(Data::new(ty.to_string(), Vec::new()));
@@ -106,11 +121,9 @@ impl Translator<'_> {
 
     fn variants(&mut self, ty: &Ty) -> Result<Vec<Variant>> {
         let resolver = self.resolver;
-        let definition = resolver.items.iter().find_map(|items| items.data.get(&ty.head)?.as_ref());
-        let definition =
-            definition.filter(|definition| definition.generics.len() == ty.arguments.len());
-        let definition =
-            definition.ok_or_else(|| Error::unsupported(format_args!("the type `{ty}`")))?;
+        let definition = resolver
+            .definition(ty)
+            .ok_or_else(|| Error::unsupported(format_args!("the type `{ty}`")))?;
         let bindings =
             definition.generics.iter().cloned().zip(ty.arguments.iter().cloned()).collect();
         let mut variants = Vec::new();
@@ -118,13 +131,32 @@ impl Translator<'_> {
             let field = |(name, ty): &(String, Ty)| {
                 Ok((name.clone(), self.ty(&resolver.normal(&ty.substitute(&bindings))?)?))
             };
-            variants.push(Variant::new(
-                &variant.name,
-                variant.discriminant,
-                variant.fields.iter().map(field).collect::<Result<_>>()?,
-            ));
+            let fields = variant.fields.iter().map(field).collect::<Result<_>>()?;
+            let mut lowered = Variant::new(&variant.name, variant.discriminant, fields);
+            lowered.path = self.spelling(ty).map(|path| {
+                if definition.is_enum { format!("{path}::{}", variant.name) } else { path }
+            });
+            variants.push(lowered);
         }
         Ok(variants)
+    }
+
+    /// The type as a path of an expression at the root of the crate.
+    fn spelling(&self, ty: &Ty) -> Option<String> {
+        let arguments: Vec<_> =
+            ty.arguments.iter().map(|ty| self.spelling(ty)).collect::<Option<_>>()?;
+        let arguments: String = arguments.into_iter().map(|own| own + ", ").collect();
+        let path = match ty.head.as_str() {
+            "()" => return Some(format!("({arguments})")),
+            _ if ty.is_primitive() => return Some(ty.head.clone()),
+            head if head.starts_with("std::") => standard::absolute_path(head)?,
+            head => self
+                .resolver
+                .definition(ty)
+                .filter(|own| own.is_outermost)
+                .map(|_| format!("crate::{head}"))?,
+        };
+        Some(if arguments.is_empty() { path } else { format!("{path}::<{arguments}>") })
     }
 
     /// The closure's body names each capture as `(SELF.N: TYPE)`, or as what that points to.

@@ -5,21 +5,21 @@ use std::fmt;
 
 use tenure_horn::cor::IntType;
 
-use crate::Result;
 use crate::cursor::Cursor;
-
-/// Crates whose items the library stands in for. Those are known by their last name, after `std::`.
-pub(crate) const MODELLED_CRATES: [&str; 5] = ["std", "core", "alloc", "kani", "tenure_harness"];
+use crate::{Result, standard};
 
 /// The heads of types whose parts are not read from the source.
-pub(crate) const ANY_ARRAY: &str = "an array or a slice";
+pub(crate) const ANY_ARRAY: &str = "an array";
 pub(crate) const ANY_POINTER: &str = "a pointer or a trait object";
+
+/// The library's name for `[T]`.
+pub(crate) const SLICE: &str = "std::Slice";
 
 /// A type or a trait, as a constructor with arguments.
 ///
-/// Besides names, the heads are `()`, `&`, `&mut`, `*`, `[]`, `{closure@…}` with an argument `=T` for
-/// each parameter in scope, `fn PATH`, `?T` for a parameter, and `::Name` for an associated type,
-/// whose arguments are a type and a trait.
+/// Besides paths, the heads are `()`, `!`, `&`, `&mut`, `*`, `[]` for an array, `{closure@…}` with an argument `=T`
+/// for each parameter in scope, `fn PATH`, `?T` for a parameter, `_` for what is not understood, and
+/// `::Name` for an associated type, whose arguments are a type and the traits that may declare it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Ty {
     pub(crate) head: String,
@@ -44,6 +44,27 @@ impl Ty {
 
     pub(crate) fn parameter(name: &str) -> Self {
         Self::new(format!("?{name}"), Vec::new())
+    }
+
+    pub(crate) fn unknown() -> Self {
+        Self::new("_", Vec::new())
+    }
+
+    pub(crate) fn is_parameter(&self) -> bool {
+        self.head.starts_with('?')
+    }
+
+    /// Whether the head needs no definition.
+    pub(crate) fn is_built_in(&self) -> bool {
+        matches!(self.head.as_str(), "()" | "!" | "&" | "&mut" | "*" | "[]" | "std::Box")
+            || ["{closure@", "=", "fn "].iter().any(|start| self.head.starts_with(start))
+            || self.is_primitive()
+            || self.is_opaque()
+    }
+
+    /// Whether this is a trait that only the standard library can implement for a primitive.
+    pub(crate) fn is_standard_on_primitives(&self) -> bool {
+        self.head.starts_with("std::") && self.arguments.iter().all(|ty| ty.peeled().is_primitive())
     }
 
     /// A `char` is the one type of 21 bits.
@@ -89,10 +110,16 @@ impl Ty {
         1 + self.arguments.iter().map(Ty::size).sum::<usize>()
     }
 
-    pub(crate) fn has_parameters(&self) -> bool {
-        self.head.starts_with('?')
-            || [ANY_ARRAY, ANY_POINTER].contains(&self.head.as_str())
-            || self.arguments.iter().any(Ty::has_parameters)
+    /// Whether, as a pattern, it matches only what it stands for.
+    pub(crate) fn is_exact(&self) -> bool {
+        !["_", ANY_ARRAY, ANY_POINTER].contains(&self.head.as_str())
+            && !self.head.starts_with("::")
+            && self.arguments.iter().all(Ty::is_exact)
+    }
+
+    pub(crate) fn collect_parameters(&self, names: &mut Vec<String>) {
+        names.extend(self.head.strip_prefix('?').map(str::to_owned));
+        self.arguments.iter().for_each(|ty| ty.collect_parameters(names));
     }
 
     pub(crate) fn substitute(&self, bindings: &Bindings) -> Ty {
@@ -102,12 +129,14 @@ impl Ty {
         })
     }
 
-    /// Binds the parameters of this pattern so that it equals `ty`.
+    /// Binds the parameters of this pattern so that it may equal `ty`.
     pub(crate) fn matches(&self, ty: &Ty, bindings: &mut Bindings) -> bool {
         if let Some(name) = self.head.strip_prefix('?') {
             return bindings.entry(name.to_owned()).or_insert_with(|| ty.clone()) == ty;
         }
-        if matches!((self.head.as_str(), ty.head.as_str()), (ANY_ARRAY, "[]") | (ANY_POINTER, "*"))
+        let heads = (self.head.as_str(), ty.head.as_str());
+        if matches!(heads, ("_", _) | (ANY_ARRAY, "[]") | (ANY_POINTER, "*"))
+            || self.head.starts_with("::")
         {
             return true;
         }
@@ -120,9 +149,10 @@ impl Ty {
 impl fmt::Display for Ty {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let arguments = self.arguments.iter().map(Ty::to_string).collect::<Vec<_>>().join(", ");
-        match self.head.trim_start_matches("std::") {
+        match self.head.trim_start_matches("std::").trim_start_matches("core::") {
             "()" => write!(f, "({arguments})"),
-            "[]" => write!(f, "[{arguments}]"),
+            "[]" => write!(f, "[{arguments}; _]"),
+            _ if self.head == SLICE => write!(f, "[{arguments}]"),
             pointer @ ("&" | "&mut" | "*") => write!(f, "{pointer} {arguments}"),
             name if arguments.is_empty() || name.starts_with('{') => f.write_str(name),
             name => write!(f, "{name}<{arguments}>"),
@@ -141,13 +171,10 @@ impl Scope<'_> {
     pub(crate) fn item(&self, segments: &[Ty]) -> Ty {
         let names: Vec<&str> = segments.iter().map(|segment| segment.head.as_str()).collect();
         let Some(last) = segments.last() else { return Ty::new("", Vec::new()) };
-        let is_builtin = names.len() == 1 && (last.is_primitive() || last.head == "str");
-        let is_modelled =
-            self.is_library || (names.len() > 1 && MODELLED_CRATES.contains(&names[0]));
-        let head = if is_modelled && !is_builtin {
-            format!("std::{}", last.head)
-        } else {
-            names.join("::")
+        let head = match standard::builtin(names[0]).filter(|_| standard::is_reserved(names[0])) {
+            Some(root) => standard::head(&[&[root.as_str()], &names[1..]].concat().join("::")),
+            None if self.is_library => format!("std::{}", names.join("::")),
+            None => names.join("::"),
         };
         Ty::new(head, last.arguments.clone())
     }
@@ -199,12 +226,12 @@ impl Scope<'_> {
             return Ok(Ty::new("()", cursor.list(")", |cursor| self.ty(cursor))?));
         }
         if cursor.eat("!") {
-            return Ok(Ty::new("()", Vec::new()));
+            return Ok(Ty::new("!", Vec::new()));
         }
         if cursor.eat("[") {
             let element = self.ty(cursor)?;
-            cursor.balanced();
-            return cursor.expect("]").map(|()| Ty::new("[]", vec![element]));
+            let head = if cursor.balanced().is_empty() { SLICE } else { "[]" };
+            return cursor.expect("]").map(|()| Ty::new(head, vec![element]));
         }
         let path = self.path(cursor)?;
         Ok(match (path.owner, path.through, &path.segments[..]) {

@@ -62,10 +62,6 @@ impl<'a> Folds<'a> {
         folds
     }
 
-    pub(crate) fn has_program_folds(&self) -> bool {
-        self.folds.iter().any(|fold| matches!(fold.meaning, Meaning::Result(_)))
-    }
-
     /// Adds sizes, sums and the outermost fields.
     pub(crate) fn with_standard_folds(mut self) -> Self {
         for (data, sort) in (0..).zip(self.data) {

@@ -6,8 +6,7 @@ use super::{Block, Function, Operand, Place, Rvalue, Statement, Terminator};
 
 /// A way to use a place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Access {
+pub(super) enum Access {
     /// Its value is copied.
     Copy,
     /// Only its discriminant is read.
@@ -53,7 +52,7 @@ impl Rvalue {
 
 impl Statement {
     /// The places that it uses, in order.
-    pub fn accesses(&self) -> Vec<(Access, &Place)> {
+    pub(super) fn accesses(&self) -> Vec<(Access, &Place)> {
         match self {
             Statement::Assign(target, rvalue) => {
                 let own = match rvalue {
@@ -80,7 +79,7 @@ impl Statement {
 
 impl Terminator {
     /// The place that it reads, apart from the result that it returns.
-    pub fn access(&self) -> Option<(Access, &Place)> {
+    pub(super) fn access(&self) -> Option<(Access, &Place)> {
         if let Terminator::Switch(operand, ..) = self { operand.access() } else { None }
     }
 }
@@ -89,7 +88,7 @@ pub(crate) type Locals = BTreeSet<usize>;
 
 impl Function {
     /// For each block, the locals that are used later: before each statement, and last before the terminator.
-    pub fn liveness(&self) -> Vec<Vec<BTreeSet<usize>>> {
+    pub(super) fn liveness(&self) -> Vec<Vec<Locals>> {
         let mut live: Vec<Vec<Locals>> = vec![vec![Locals::new()]; self.blocks.len()];
         let mut changed = true;
         while std::mem::take(&mut changed) {

@@ -311,6 +311,9 @@ impl<'a> Machine<'a> {
         let mut input = Input::new(InputKind::Nondet, source, value.show(self.program, ty));
         input.variable = Some(variable.to_owned()).filter(|name| !name.is_empty());
         input.bytes = value.bytes(ty);
+        if input.bytes.is_empty() {
+            input.expression = value.expression(self.program, ty, false);
+        }
         input.place = self.position();
         self.inputs.push(input);
         Ok(value)

@@ -13,10 +13,11 @@ mod reduce;
 mod scalar;
 mod syntax;
 mod twins;
+mod two_phase;
 mod types;
 mod value;
 
-pub use access::Access;
+use access::Access;
 pub use interpret::Ending;
 pub use num_bigint::BigInt;
 pub use proof::{Error, Integers, Proof};

@@ -47,7 +47,7 @@ pub enum Error {
     /// The entry point is missing or has parameters.
     #[error("the entry point must be a function without parameters")]
     Entry,
-    /// It has a type that the clauses cannot express.
+    /// It has a type or a borrow that the clauses cannot express.
     #[error("{0}")]
     Unsupported(String),
 }
@@ -166,6 +166,7 @@ impl Engine for Proof {
         let reduction = self.reduced();
         let mut outcome = decide(&reduction.reduced.flow, &reduction, budget);
         outcome.checked = Some(reduction.reduced.sites.len());
+        outcome.assumptions.clone_from(&self.program.assumptions);
         if self.integers == Integers::Unbounded {
             outcome
                 .assumptions

@@ -11,6 +11,8 @@ pub struct Program {
     pub data: Vec<Data>,
     /// The functions.
     pub functions: Vec<Function>,
+    /// What the program takes for granted about the one that it stands for. A verdict lists these.
+    pub assumptions: Vec<String>,
 }
 
 /// An enum, or a struct if it has one variant. It may contain itself behind a pointer.
@@ -33,6 +35,8 @@ pub struct Variant {
     pub discriminant: i128,
     /// The name and type of each field.
     pub fields: Vec<(String, Type)>,
+    /// How Rust code at the root of the crate builds it, such as `List::<u8>::Cons`, if it can.
+    pub path: Option<String>,
 }
 
 /// A machine integer type.
@@ -236,7 +240,7 @@ impl Data {
 impl Variant {
     /// A variant.
     pub fn new(name: impl Into<String>, discriminant: i128, fields: Vec<(String, Type)>) -> Self {
-        Self { name: name.into(), discriminant, fields }
+        Self { name: name.into(), discriminant, fields, path: None }
     }
 }
 
@@ -296,14 +300,14 @@ impl Place {
     }
 
     /// Whether `other` is this place or is reached through it.
-    pub fn contains(&self, other: &Place) -> bool {
+    pub(super) fn contains(&self, other: &Place) -> bool {
         self.local == other.local && other.path.starts_with(&self.path)
     }
 }
 
 impl Terminator {
     /// The blocks that it can jump to.
-    pub fn successors(&self) -> Vec<usize> {
+    pub(super) fn successors(&self) -> Vec<usize> {
         match self {
             Self::Goto(next) => vec![*next],
             Self::Switch(_, cases, otherwise) => {

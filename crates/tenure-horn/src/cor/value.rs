@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::Signed;
 
-use super::{Integers, Program, Projection, Type};
+use super::{IntType, Integers, Program, Projection, Type};
 
 /// A value at run time.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,6 +84,45 @@ impl Value {
             }
             _ => "_".to_owned(),
         }
+    }
+
+    /// An expression of Rust that has the value and fixes its type, unless `is_typed` says that the
+    /// context does.
+    pub(super) fn expression(
+        &self,
+        program: &Program,
+        ty: &Type,
+        is_typed: bool,
+    ) -> Option<String> {
+        Some(match (self, ty) {
+            (Value::Bool(value), _) => value.to_string(),
+            (Value::Int(value), _) if is_typed => value.to_string(),
+            // One of 64 bits may be a `usize`.
+            (
+                Value::Int(value),
+                Type::Int(IntType { bits: bits @ (8 | 16 | 32 | 128), signed }),
+            ) => {
+                format!("{value}{}{bits}", if *signed { 'i' } else { 'u' })
+            }
+            (Value::Box(inner), Type::Box(ty)) => {
+                format!("::std::boxed::Box::new({})", inner.expression(program, ty, is_typed)?)
+            }
+            (Value::Aggregate(_, fields), Type::Tuple(types)) => {
+                let field =
+                    |(own, ty): (&Value, _)| Some(own.expression(program, ty, is_typed)? + ", ");
+                format!("({})", fields.iter().zip(types).map(field).collect::<Option<String>>()?)
+            }
+            (Value::Aggregate(variant, fields), Type::Data(data)) => {
+                let variant = &program.data[*data].variants[*variant];
+                let field = |(own, (name, ty)): (&Value, &(String, Type))| {
+                    Some(format!("{name}: {}, ", own.expression(program, ty, true)?))
+                };
+                let fields =
+                    fields.iter().zip(&variant.fields).map(field).collect::<Option<String>>()?;
+                format!("{} {{ {fields}}}", variant.path.as_ref()?)
+            }
+            _ => return None,
+        })
     }
 
     /// A scalar as little-endian bytes.

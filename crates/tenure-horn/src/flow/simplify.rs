@@ -15,17 +15,19 @@ const MOST_BLOCKS: usize = 5_000;
 impl Flow {
     pub(crate) fn simplify(&mut self) {
         let count = self.procedures.len();
-        let callees: Vec<Vec<usize>> = self.procedures.iter().map(Procedure::callees).collect();
-        let reached =
-            |root: usize| postorder(count, root, |caller| callees[caller].iter().copied());
-        let mut inlinable = vec![false; count];
-        for index in reached(0) {
+        let (mut inlinable, mut is_called) = (vec![false; count], vec![false; count]);
+        for index in self.reachable() {
+            self.procedures[index]
+                .callees()
+                .into_iter()
+                .for_each(|callee| is_called[callee] = true);
             let mut procedure = std::mem::take(&mut self.procedures[index]);
             procedure.inline(|callee| inlinable[callee].then(|| &self.procedures[callee]));
             procedure.propagate_constants();
             procedure.drop_dead_steps();
             self.procedures[index] = procedure;
-            inlinable[index] = !reached(index).iter().any(|other| callees[*other].contains(&index));
+            // Callees come first, so a call of it so far closes a cycle. One summary cuts that.
+            inlinable[index] = !is_called[index];
         }
     }
 

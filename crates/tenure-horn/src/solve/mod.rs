@@ -95,8 +95,7 @@ pub(crate) fn systems(flow: &Flow, stop: &dyn Fn() -> bool) -> Option<Vec<System
     }
     let shapes: Vec<Shape> = flow.procedures.iter().map(Shape::of).collect();
     let own = Folds::of_program(flow, &shapes);
-    let choices =
-        own.has_program_folds().then(|| own.clone()).into_iter().chain([own.with_standard_folds()]);
+    let choices = [own.clone(), own.with_standard_folds()].into_iter();
     Some(choices.flat_map(|folds| exact.iter().map(move |system| folds.apply(system))).collect())
 }
 

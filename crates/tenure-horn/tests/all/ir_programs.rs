@@ -325,3 +325,41 @@ fn a_failure_after_an_approximation_is_no_violation() {
     assert_eq!(verdict("approximation: sin"), Verdict::Unknown);
     assert_eq!(verdict("the locale is C"), Verdict::Violated);
 }
+
+/// Loads one element of a block before its site makes the next block, and another after.
+const AROUND_A_REALLOCATION: &str = "fun main() {
+BB0:
+  size: i64 = nd_size()
+  i: i64 = nd_index()
+  assume size == 100
+  assume i == 0
+  br BB1
+BB1:
+  old: ptr = phi [null, BB0], [new, BB5]
+  is_first: i1 = phi [true, BB0], [false, BB5]
+  br is_first, BB3, BB2
+BB2:
+  first = ptradd old, 0 [i * 4]
+  a: i32 = load first
+  br BB3
+BB3:
+  new = malloc size
+  br is_first, BB5, BB4
+BB4:
+  second = ptradd old, 4 [i * 4]
+  b: i32 = load second
+  assert CLAIM
+  br BB5
+BB5:
+  br BB1
+}";
+
+#[test]
+fn a_failure_counts_after_loads_on_both_sides_of_a_reallocation() {
+    let is_proved = |claim| {
+        let module = Module::parse(&AROUND_A_REALLOCATION.replace("CLAIM", claim)).unwrap();
+        has_solution(&Horn::new(&module, Checks::NONE.with(Check::Assertion)).clauses().unwrap())
+    };
+    assert_eq!(is_proved("i != 0"), Some(false));
+    assert_eq!(is_proved("i == 0"), Some(true));
+}

@@ -91,9 +91,9 @@ impl<'a> Lowerer<'_, 'a> {
         arguments: Vec<Argument>,
         ty: &Ty,
     ) -> Result<Rvalue> {
-        let (operands, types): (Vec<_>, Vec<_>) = arguments.into_iter().unzip();
+        let operands = arguments.into_iter().map(|(operand, _)| operand).collect();
         let scope = crate::ty::Scope { is_library, bindings: &self.instance.bindings };
-        let callee = self.translator.resolver.callee(&scope, path, &types)?;
+        let callee = self.translator.resolver.callee(&scope, path)?;
         if self.is_input(&callee)? {
             return self.input(&callee.name, ty);
         }
@@ -111,15 +111,7 @@ impl<'a> Lowerer<'_, 'a> {
 
     pub(super) fn input(&mut self, source: &str, ty: &Ty) -> Result<Rvalue> {
         let lowered = self.translator.ty(ty)?;
-        let has_invalid_values = |part: &Type| match part {
-            Type::Int(int) => !int.bits.is_power_of_two(),
-            Type::Data(data) => {
-                let data = &self.translator.program.data[*data];
-                data.variants.is_empty() || data.name.starts_with("RangeInclusive<")
-            }
-            _ => matches!(part, Type::Shared(_) | Type::Mutable(_)),
-        };
-        if self.translator.program.holds(&lowered, true, has_invalid_values) {
+        if !self.translator.has_only_valid_values(&lowered) {
             return Err(Error::unsupported(format_args!("an arbitrary `{ty}`")));
         }
         Ok(Rvalue::Input(source.to_owned()))
@@ -128,58 +120,47 @@ impl<'a> Lowerer<'_, 'a> {
     fn builtin(&mut self, path: &Path, arguments: &[Argument], ty: &Ty) -> Result<Option<Rvalue>> {
         let Some((last, parents)) = path.segments.split_last() else { return Ok(None) };
         let scope = self.instance.scope();
-        let owner = self
-            .translator
-            .resolver
-            .normal(&path.owner.clone().unwrap_or_else(|| scope.item(parents)))?;
-        let through = path.through.as_ref().map(|through| through.head.as_str());
-        let is_standard = match through {
-            Some(through) => through.starts_with("std::"),
-            None => path.owner.is_some() || scope.item(&path.segments).head.starts_with("std::"),
+        let resolver = self.translator.resolver;
+        let through = path.through.as_ref().map(|own| resolver.normal_trait(own)).transpose()?;
+        let owner = match &path.owner {
+            Some(owner) => resolver.normal(owner)?,
+            None => scope.item(parents),
         };
-        if !is_standard {
-            return Ok(None);
+        let function =
+            if path.owner.is_none() { scope.item(&path.segments).head } else { String::new() };
+        let is_standard = through.as_ref().is_none_or(|through| through.head.starts_with("std::"));
+        let is_call = |through: &Ty| {
+            matches!(through.head.as_str(), "std::Fn" | "std::FnMut" | "std::FnOnce")
+        };
+        match (function.as_str(), owner.head.as_str(), last.head.as_str(), arguments) {
+            _ if !is_standard => return Ok(None),
+            (.., [callee, tuple]) if through.as_ref().is_some_and(is_call) => {
+                return self.call_value(callee, tuple, ty).map(Some);
+            }
+            (_, "std::Box", "new", [(value, _)]) => return Ok(Some(Rvalue::Box(value.clone()))),
+            (_, "std::Argument", "from_usize", [count]) => self.check_formatting_count(count)?,
+            ("std::drop", ..) | (_, "std::Box", "drop", _) => {}
+            (_, "std::Arguments" | "std::Argument", ..) if through.is_none() && ty.is_opaque() => {}
+            ("std::_print" | "std::_eprint", ..) if !resolver.has_own_formatting() => {}
+            ("std::element_size", ..) if let [element] = &last.arguments[..] => {
+                return super::slice::element_size(&resolver.normal(element)?).map(Some);
+            }
+            ("std::swap", .., [a, b]) => {
+                let swap = Statement::Swap(self.held(a)?.deref(), self.held(b)?.deref());
+                self.push(swap);
+            }
+            ("std::assume", .., [(condition, _)]) => {
+                self.push(Statement::Assume(condition.clone()))
+            }
+            _ if path.owner.is_some()
+                && owner.peeled().is_primitive()
+                && through.as_ref().is_none_or(Ty::is_standard_on_primitives) =>
+            {
+                return self.primitive(&last.head, arguments, ty);
+            }
+            _ => return Ok(None),
         }
-        let is_free = path.owner.is_none()
-            && !parents.last().is_some_and(|parent| parent.head.starts_with(char::is_uppercase));
-        let nothing = Rvalue::Aggregate(0, Vec::new());
-        Ok(Some(
-            match (if is_free { "" } else { owner.head.as_str() }, last.head.as_str(), arguments) {
-                (_, _, [callee, tuple])
-                    if matches!(through, Some("std::Fn" | "std::FnMut" | "std::FnOnce")) =>
-                {
-                    self.call_value(callee, tuple, ty)?
-                }
-                ("std::Box", "new", [(value, _)]) => Rvalue::Box(value.clone()),
-                ("std::Argument", "from_usize", [count]) => {
-                    self.check_formatting_count(count)?;
-                    nothing
-                }
-                ("std::Box", "drop", _)
-                | ("", "drop", _)
-                | ("std::Arguments" | "std::Argument", _, _)
-                    if ty.is_opaque() || ty.head == "()" =>
-                {
-                    nothing
-                }
-                ("", "_print" | "_eprint", _) if !self.translator.resolver.has_own_formatting() => {
-                    nothing
-                }
-                ("", "swap", [a, b]) if a.1.head == "&mut" => {
-                    let swap = Statement::Swap(self.held(a)?.deref(), self.held(b)?.deref());
-                    self.push(swap);
-                    nothing
-                }
-                ("", "assume", [(condition, _)]) => {
-                    self.push(Statement::Assume(condition.clone()));
-                    nothing
-                }
-                _ if !is_free && owner.peeled().is_primitive() => {
-                    return self.primitive(&last.head, arguments, ty);
-                }
-                _ => return Ok(None),
-            },
-        ))
+        Ok(Some(Rvalue::Aggregate(0, Vec::new())))
     }
 
     /// A width or a precision, which is passed as `&usize`, must fit 16 bits.

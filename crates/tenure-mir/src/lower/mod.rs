@@ -5,7 +5,7 @@ mod operand;
 mod position;
 mod primitive;
 mod rvalue;
-mod two_phase;
+mod slice;
 
 use rustc_hash::FxHashMap;
 use tenure_horn::cor::{
@@ -33,6 +33,8 @@ struct Lowerer<'t, 'a> {
     /// MIR copies a box or a mutable reference into a temporary just to go through it. Such a
     /// temporary is another name for the place that it was copied from.
     aliases: FxHashMap<usize, &'a str>,
+    /// For each temporary that points to an element, the slice that it is in.
+    wholes: Vec<(usize, Place)>,
     statements: Vec<(Statement, Position)>,
     position: Position,
     /// The block that is being translated.
@@ -48,6 +50,7 @@ pub(crate) fn function(translator: &mut Translator<'_>, instance: &Instance) -> 
         function: Function::new(&instance.name, body.parameters, Vec::new()),
         types: Vec::new(),
         aliases: FxHashMap::default(),
+        wholes: Vec::new(),
         statements: Vec::new(),
         position: Position::new("", 0, 0, &instance.name),
         block: 0,
@@ -93,7 +96,7 @@ impl<'a> Lowerer<'_, 'a> {
             let terminator = self.terminator(&mut Cursor::new(last.code))?;
             self.finish(terminator);
         }
-        two_phase::activate_late(&mut self.function)
+        self.function.activate_borrows_late(&self.wholes).map_err(Error::unsupported)
     }
 
     fn finish(&mut self, terminator: Terminator) {
@@ -129,6 +132,10 @@ impl<'a> Lowerer<'_, 'a> {
             let is_pointer = self.types[local].head == "*";
             let source = match value.strip_prefix("copy ") {
                 Some(source) if is_pointer => box_behind(source),
+                // This pointer only serves to read a slice's length.
+                None if is_pointer => value
+                    .strip_prefix("&raw const (fake) (*")
+                    .and_then(|rest| rest.strip_suffix(')')),
                 source => source
                     .filter(|_| !self.translator.program.is_copy(&self.function.locals[local].1)),
             };
@@ -177,13 +184,20 @@ impl<'a> Lowerer<'_, 'a> {
         if local.is_some_and(|local| self.aliases.contains_key(&local)) {
             return Ok(());
         }
-        let (target, ty) = self.place(&mut cursor)?;
+        let before = self.statements.len();
+        let (mut target, ty) = self.place(&mut cursor)?;
+        let is_element = self.statements.drain(before..).len() > 0;
         cursor.expect("=")?;
         let is_checked = local.is_some_and(|local| {
             terminator.starts_with(&format!("assert(!move (_{local}.1: bool)"))
         });
-        let value = self.rvalue(&mut cursor, &ty, is_checked)?;
+        let mut value = self.rvalue(&mut cursor, &ty, is_checked)?;
         cursor.end()?;
+        // The value may come from the same slice, so that is borrowed last.
+        if is_element {
+            value = Rvalue::Use(self.computed(&ty, value)?);
+            target = self.written_place(&mut Cursor::new(code))?.0;
+        }
         self.assign(target, value);
         Ok(())
     }
@@ -237,6 +251,7 @@ impl<'a> Lowerer<'_, 'a> {
             _ if text.ends_with("by zero") || text.ends_with("divisor of zero") => {
                 "attempt to divide by zero"
             }
+            _ if text.starts_with("index out of bounds") => "index out of bounds",
             _ if text.starts_with("attempt to negate") => "attempt to negate with overflow",
             _ if text.contains("{} / {}") || text.contains("{} % {}") => {
                 "attempt to divide with overflow"

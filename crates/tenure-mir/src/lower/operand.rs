@@ -16,6 +16,15 @@ struct Partial {
     is_alias: bool,
 }
 
+impl Partial {
+    fn complete(self) -> Result<(Place, Ty)> {
+        match self {
+            Partial { place, ty, variant: None, is_alias: false } => Ok((place, ty)),
+            _ => Err(Error::unsupported("a copy of a box or a mutable reference")),
+        }
+    }
+}
+
 /// `MIN`, `MAX` or `BITS` of an integer type.
 pub(super) fn limit(ty: &Ty, name: &str) -> Option<(Operand, Ty)> {
     let int = ty.int().filter(|_| ty.head != "char")?;
@@ -37,13 +46,32 @@ pub(super) fn limit(ty: &Ty, name: &str) -> Option<(Operand, Ty)> {
 
 impl<'a> Lowerer<'_, 'a> {
     pub(super) fn place(&mut self, cursor: &mut Cursor<'a>) -> Result<(Place, Ty)> {
-        match self.partial(cursor)? {
-            Partial { place, ty, variant: None, is_alias: false } => Ok((place, ty)),
-            _ => Err(Error::unsupported("a copy of a box or a mutable reference")),
-        }
+        self.partial(cursor, false)?.complete()
     }
 
-    fn partial(&mut self, cursor: &mut Cursor<'a>) -> Result<Partial> {
+    /// A place to assign or to borrow mutably, even if it is an element of a slice.
+    pub(super) fn written_place(&mut self, cursor: &mut Cursor<'a>) -> Result<(Place, Ty)> {
+        self.partial(cursor, true)?.complete()
+    }
+
+    /// What the pointer in an operand points to.
+    pub(super) fn pointee(&mut self, cursor: &mut Cursor<'a>) -> Result<(Place, Ty)> {
+        cursor.expect(if cursor.rest.starts_with("move") { "move " } else { "copy " })?;
+        let Partial { place, ty, .. } = self.partial(cursor, false)?;
+        ty.pointee().map_or_else(|| cursor.refuse(), |ty| Ok((place.deref(), ty.clone())))
+    }
+
+    fn partial(&mut self, cursor: &mut Cursor<'a>, is_written: bool) -> Result<Partial> {
+        let base = self.unindexed(cursor, is_written)?;
+        if !cursor.eat("[_") {
+            return Ok(base);
+        }
+        let ((slice, ty), index) = (base.complete()?, cursor.number()?);
+        let (place, ty) = self.element((slice, &ty), index, is_written)?;
+        cursor.expect("]").map(|()| Partial { place, ty, variant: None, is_alias: false })
+    }
+
+    fn unindexed(&mut self, cursor: &mut Cursor<'a>, is_written: bool) -> Result<Partial> {
         let whole = |place, ty| Partial { place, ty, variant: None, is_alias: false };
         if cursor.eat("_") {
             let local: usize = cursor.number()?;
@@ -52,7 +80,7 @@ impl<'a> Lowerer<'_, 'a> {
                 aliased.rest = source;
                 return Ok(Partial {
                     is_alias: true,
-                    ..aliased.nested(|aliased| self.partial(aliased))?
+                    ..aliased.nested(|aliased| self.partial(aliased, is_written))?
                 });
             }
             return self
@@ -62,7 +90,7 @@ impl<'a> Lowerer<'_, 'a> {
         }
         cursor.expect("(")?;
         let is_deref = cursor.eat("*");
-        let inner = cursor.nested(|cursor| self.partial(cursor))?;
+        let inner = cursor.nested(|cursor| self.partial(cursor, is_written))?;
         let partial = match inner.ty.pointee() {
             Some(pointee) if is_deref => whole(inner.place.deref(), pointee.clone()),
             _ if is_deref || inner.is_alias => return cursor.refuse(),
@@ -142,6 +170,7 @@ impl<'a> Lowerer<'_, 'a> {
             }
             "()" => Ty::new("()", Vec::new()),
             _ if text.starts_with('"') || text.starts_with("b\"") => {
+                // Bytes are as opaque as text.
                 Ty::new("&", vec![Ty::new("str", Vec::new())])
             }
             _ => match text.strip_prefix("ZeroSized: ") {
@@ -168,9 +197,6 @@ impl<'a> Lowerer<'_, 'a> {
                 |int| Ok((Operand::Int(value, int), ty)),
             );
         }
-        if self.instance.bindings.contains_key(text) {
-            return Err(Error::unsupported("a constant parameter"));
-        }
         let instance = if let Some(at) = text.rfind("::promoted[") {
             Instance {
                 body: format!("{}{}", self.instance.body, &text[at..]),
@@ -195,7 +221,7 @@ impl<'a> Lowerer<'_, 'a> {
             if let Some(found) = found {
                 return Ok(found);
             }
-            self.translator.resolver.callee(&scope, &path, &[])?
+            self.translator.resolver.callee(&scope, &path)?
         };
         let resolver = self.translator.resolver;
         let body = resolver.body(&instance)?;

@@ -57,7 +57,7 @@ impl<'a> Lowerer<'_, 'a> {
             return cursor.expect("(IntToInt)").map(|()| Rvalue::Cast(operand));
         }
         if cursor.eat("&mut ") {
-            return Ok(Rvalue::Borrow(self.place(cursor)?.0));
+            return Ok(Rvalue::Borrow(self.written_place(cursor)?.0));
         }
         if cursor.eat("&") {
             let place = self.place(cursor)?.0;
@@ -79,6 +79,10 @@ impl<'a> Lowerer<'_, 'a> {
         if name == "discriminant" {
             let place = self.place(cursor)?.0;
             return cursor.expect(")").map(|()| Rvalue::Discriminant(place));
+        }
+        if name == "PtrMetadata" {
+            let (slice, ty) = self.pointee(cursor)?;
+            return cursor.expect(")").and_then(|()| self.length((slice, &ty)));
         }
         let operands = self.operands(cursor)?;
         Ok(

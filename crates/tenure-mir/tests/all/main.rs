@@ -40,14 +40,18 @@ impl Compiled {
     }
 
     fn translate(&self, mir: &str) -> Result<Proof, Error> {
-        static LIBRARY_MIR: LazyLock<String> = LazyLock::new(|| Compiled::new(LIBRARY).mir);
-        translate(
-            &Source { path: &self.path, text: &self.text, mir },
-            "main",
-            Integers::Machine,
-            || Some(LIBRARY_MIR.clone()),
-        )
+        Self::translate_source(&Source::new(&self.path, &self.text, mir))
     }
+
+    fn translate_source(source: &Source<'_>) -> Result<Proof, Error> {
+        static LIBRARY_MIR: LazyLock<String> = LazyLock::new(|| Compiled::new(LIBRARY).mir);
+        translate(source, "main", Integers::Machine, || Some(LIBRARY_MIR.clone()))
+    }
+}
+
+fn runner() -> TestRunner {
+    let config = Config { cases: 150, failure_persistence: None, ..Config::default() };
+    TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha))
 }
 
 /// The line on which a run with the inputs `a`, `b` and `digest` panics.
@@ -91,82 +95,104 @@ fn a_panic_is_placed_at_its_macro() {
     }
 }
 
+/// Each line is a program that panics, unless one of its names is taken to mean something else.
+const MISLEADING: &str = include_str!("../programs/misleading.txt");
+
 #[test]
-fn what_prophecies_cannot_express_is_refused() {
+fn a_misleading_program_is_refused_or_still_panics() {
+    let mut translated = 0;
+    for text in MISLEADING.lines() {
+        let compiled = Compiled::new(text);
+        if let Ok(proof) = compiled.translate(&compiled.mir) {
+            assert!(matches!(proof.run(|_| None, 10_000), Ending::Failed(_)), "{text}");
+            translated += 1;
+        }
+    }
+    assert!(translated >= 8, "only {translated} were translated");
+}
+
+#[test]
+fn a_refusal_names_its_cause() {
+    let input =
+        |ty| format!("fn rand<T>() -> T {{ unimplemented!() }} fn main() {{ rand::<{ty}>(); }}");
     let programs = [
         ("fn main() { let mut x = 1; let p = &raw mut x; unsafe { *p = 2 } }", "a raw pointer"),
-        ("fn main() { std::cell::Cell::new(1).set(2); }", "the type `Cell<i32>`"),
-        (
-            "struct D; impl Drop for D { fn drop(&mut self) { panic!() } } fn main() { let _d = D; }",
-            "a destructor",
-        ),
+        ("fn main() { std::cell::Cell::new(1).set(2); }", "the type `cell::Cell<i32>`"),
+        ("struct D; impl Drop for D { fn drop(&mut self) {} } fn main() {}", "a destructor"),
         ("static mut X: i32 = 0; fn main() { unsafe { X = 1 } }", "a raw pointer"),
-        (
-            "trait T { fn f(&self) {} } impl T for u8 {} fn main() { (&1u8 as &dyn T).f() }",
-            "a trait object",
-        ),
-        (
-            "trait T { fn f(&self) {} } macro_rules! m { () => { impl T for u8 { fn f(&self) { panic!() } } } } m!(); fn main() { 1u8.f() }",
-            "`u8::f`",
-        ),
-        (
-            "trait S {} trait T { fn f() {} } struct W<A>(A); impl<A: S> T for W<A> { fn f() { panic!() } } macro_rules! m { () => { impl T for W<u32> {} } } m!(); fn main() { W::<u32>::f() }",
-            "`W<u32>::f`",
-        ),
-        (
-            "trait S { type B; } impl S for u8 { type B = u32; } trait T { fn f() {} } struct W<A>(A); impl<A: S> T for W<A> { fn f() { panic!() } } impl T for W<<u8 as S>::B> {} fn main() { W::<u8>::f() }",
-            "`W<u8>::f`",
-        ),
-        (
-            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} impl T for [u8; 2] { fn f() { panic!() } } fn main() { <[u8; 2]>::f() }",
-            "`[u8]::f`",
-        ),
-        (
-            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} struct W<A = u8>(A); impl T for W<u8> { fn f() { panic!() } } fn main() { W::<u8>::f() }",
-            "a default for a type parameter",
-        ),
-        (
-            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} mod m { pub struct Option<A>(A); } impl T for Option<u8> { fn f() { panic!() } } fn main() { Option::<u8>::f() }",
-            "`Option<u8>::f`",
-        ),
-        (
-            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} struct Ordering; use std::cmp; impl T for cmp::Ordering { fn f() { panic!() } } fn main() { cmp::Ordering::f() }",
-            "`Ordering::f`",
-        ),
-        (
-            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} impl T for std::ffi::c_int { fn f() { panic!() } } fn main() { i32::f() }",
-            "`i32::f`",
-        ),
-        (
-            "trait S {} trait T { fn f() {} } impl<A: S> T for A {} impl T for std::fmt::Result { fn f() { panic!() } } impl S for u8 {} fn main() { u8::f() }",
-            "`u8::f`",
-        ),
-        ("mod u8 { pub const MAX: u32 = 3; } fn main() { self::u8::MAX; }", "a module named `u8`"),
-        (
-            "const N: u8 = 1; fn f<const N: u8>() -> u8 { N } fn main() { f::<3>(); }",
-            "a constant parameter",
-        ),
-        (
-            "struct T; fn f<T>() {} fn main() { f::<u8>() }",
-            "both a type and a generic parameter named `T`",
-        ),
+        ("fn main() { let _: &dyn Send = &1; }", "a trait object"),
+        ("macro_rules! m { () => { struct S; } } fn main() {}", "a macro that makes items"),
+        ("#![feature(never_type)] fn main() {}", "this use of the attribute `feature`"),
+        ("mod u8 { pub const MAX: u32 = 3; } fn main() {}", "the program's own `u8`"),
+        ("fn f<const N: u8>() {} fn main() {}", "a constant parameter"),
+        ("struct T; fn f<T>() {} fn main() {}", "both a type and a generic parameter named `T`"),
         (
             "fn f<T: Copy>(x: T) -> (T, T, T) { (x, x, x) } fn main() { f(f(f(f(f(1))))); }",
             "a very large type",
         ),
-        (
-            "fn rand<T>() -> T { unimplemented!() } fn main() { rand::<char>(); }",
-            "an arbitrary `char`",
-        ),
+        (&input("char"), "an arbitrary `char`"),
+        (&input("Vec<u8>"), "an arbitrary `Vec<u8>`"),
     ];
     for (text, construct) in programs {
         let compiled = Compiled::new(text);
-        assert_eq!(
-            compiled.translate(&compiled.mir).err().map(|error| error.construct).as_deref(),
-            Some(construct),
-            "{text}"
-        );
+        let error = compiled.translate(&compiled.mir).err();
+        assert_eq!(error.map(|error| error.construct).as_deref(), Some(construct), "{text}");
     }
+}
+
+#[test]
+fn a_compound_input_is_spelt_in_rust() {
+    let compiled = Compiled::new(
+        "enum E<T> { A, B { x: T } } fn rand<T>() -> T { unimplemented!() }
+         fn main() { let _: (u8, Option<E<usize>>) = rand(); panic!() }",
+    );
+    let int = |value: i32| Value::Int(value.into());
+    let inner = Value::Aggregate(1, vec![Value::Aggregate(1, vec![int(5)])]);
+    let value = Value::Aggregate(0, vec![int(3), inner]);
+    let ending = compiled.translate(&compiled.mir).unwrap().run(|_| Some(value.clone()), 100);
+    let Ending::Failed(violation) = ending else { panic!("{ending:?}") };
+    assert_eq!(
+        violation.inputs[0].expression.as_deref().unwrap(),
+        "(3u8, ::std::option::Option::<crate::E::<usize, >, >::Some { 0: crate::E::<usize, >::B { x: 5, }, }, )"
+    );
+}
+
+#[test]
+fn a_source_is_refused_only_beyond_the_limits() {
+    let compiled = Compiled::new("fn main() {}");
+    let refusal = |body: String| {
+        let text = format!("fn main() {{ {body} }}");
+        let source = Source::new(&compiled.path, &text, &compiled.mir);
+        translate(&source, "main", Integers::Machine, || None).err().map(|error| error.construct)
+    };
+    for (open, close) in [("(", ")"), ("-", ""), ("1 + ", ""), ("if x {} else ", ""), ("|| ", "")] {
+        let nested = |depth| format!("{}{{1}}{}", open.repeat(depth), close.repeat(depth));
+        let deepest = 1990 / open.split_whitespace().count().max(open.matches('|').count());
+        assert_eq!(refusal(nested(deepest)), None, "{open}");
+        assert!(refusal(nested(20_000)).unwrap().contains("2000 tokens"), "{open}");
+    }
+    assert!(refusal(" ".repeat(5 << 20)).unwrap().contains("4 MiB"));
+}
+
+#[test]
+fn a_damaged_source_is_refused_or_translated_without_a_panic() {
+    let compiled = Compiled::new(include_str!("../programs/small.rs"));
+    let words: Vec<&str> = compiled.text.split_inclusive([' ', '(', '<']).collect();
+    let edits = prop::collection::vec((0..words.len(), 0..words.len()), 1..3);
+    let accepted = std::cell::Cell::new(0);
+    let test = |edits: Vec<(usize, usize)>| {
+        let mut damaged = words.clone();
+        edits.into_iter().for_each(|(to, from)| damaged[to] = words[from]);
+        let text = damaged.concat();
+        match Compiled::translate_source(&Source::new(&compiled.path, &text, &compiled.mir)) {
+            Err(error) if error.construct == "a file that could not be read" => panic!("{text}"),
+            Err(_) => {}
+            Ok(_) => accepted.update(|count| count + 1),
+        }
+        Ok(())
+    };
+    runner().run(&edits, test).unwrap();
+    assert!((1..150).contains(&accepted.get()));
 }
 
 #[test]
@@ -193,7 +219,6 @@ fn damaged_mir_is_refused_or_translated_without_a_panic() {
         "\n",
     ];
     let edits = (0..lines.len(), 0..70_usize, 0..4_usize, prop::sample::select(pieces));
-    let config = Config { cases: 150, failure_persistence: None, ..Config::default() };
     let refused = std::cell::Cell::new(0);
     let test = |(line, column, length, piece): (usize, usize, usize, &str)| {
         let mut characters: Vec<char> = lines[line].chars().collect();
@@ -208,8 +233,6 @@ fn damaged_mir_is_refused_or_translated_without_a_panic() {
         }
         Ok(())
     };
-    TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha))
-        .run(&edits, test)
-        .unwrap();
+    runner().run(&edits, test).unwrap();
     assert!(refused.get() > 20);
 }

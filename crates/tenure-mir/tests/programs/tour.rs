@@ -194,11 +194,58 @@ fn control(a: i8, b: i8, out: &mut Digest) {
     out.push(twice(double, a.into()) + twice(adder(b.into()), 1));
 }
 
+fn sort(values: &mut [i8]) {
+    for end in (1..values.len()).rev() {
+        for i in 0..end {
+            if values[i] > values[i + 1] {
+                values.swap(i + 1, i);
+            }
+        }
+    }
+    values[0] ^= values[1];
+    let last = &mut values[2];
+    *last = !*last;
+}
+
+fn vectors(a: i8, b: i8, out: &mut Digest) {
+    let mut values = vec![a; (b & 3) as usize];
+    out.maybe(values.first().copied());
+    values.push(b);
+    values.insert(1, 5);
+    values.push(values.len() as i8);
+    let mut before = values.clone();
+    sort(&mut values);
+    values[1] = values.remove(0).wrapping_add(before[1]);
+    for (i, value) in values.iter_mut().enumerate() {
+        *value ^= i as i8;
+    }
+    values.get_mut(3).map(|value| *value = 1);
+    values.last_mut().map(|value| *value /= 2);
+    for value in values.iter().rev() {
+        out.push(*value);
+    }
+    out.maybe(values.get(2).or(values.last()).copied());
+    out.push(values.iter().all(|value| *value > 0) ^ values.iter().copied().any(|own| own == b));
+    let mut rows = vec![Vec::with_capacity(2); 2];
+    while let Some(value) = before.pop() {
+        rows[(value & 1) as usize].push(i32::from(value));
+    }
+    for row in &mut rows {
+        out.push(row.iter().sum::<i32>());
+        row.clear();
+    }
+    for value in values {
+        out.push(value);
+    }
+    out.push(before.is_empty() && rows[1].as_slice().is_empty());
+}
+
 fn digest(a: i8, b: i8) -> i64 {
     let mut out = Digest(0);
     integers(a, b, &mut out);
     data(a, b, &mut out);
     control(a, b, &mut out);
+    vectors(a, b, &mut out);
     out.0
 }
 

@@ -41,14 +41,14 @@ impl Engine for Racer {
 fn translate(proof: &Proof, limits: &Limits) -> Result<Result<cor::Proof, Unknown>> {
     let replaces =
         !(proof.havoc.is_empty() && proof.replace.is_empty() && proof.remove_bodies.is_empty());
-    let changes_integers = proof
-        .flags
-        .iter()
-        .any(|flag| flag.contains("overflow-checks") || flag.starts_with("--target"));
-    if Kind::of_proof(proof)? != Kind::Rust || replaces || changes_integers {
+    let changes_meaning = proof.flags.iter().any(|flag| {
+        flag.contains("overflow-checks")
+            || ["--target", "--extern", "-Z", "@"].iter().any(|start| flag.starts_with(start))
+    });
+    if Kind::of_proof(proof)? != Kind::Rust || replaces || changes_meaning {
         return Ok(Err(Unknown::new(
             Reason::Unsupported,
-            "Horn clauses take one Rust file, with the usual integers and no function replaced",
+            "Horn clauses take one Rust file, with the usual integers and crates, and no function replaced",
         )));
     }
     let (rustc, path) = (rust::compiler(proof, limits)?, &proof.sources[0]);
@@ -66,7 +66,8 @@ fn translate(proof: &Proof, limits: &Limits) -> Result<Result<cor::Proof, Unknow
     } else {
         cor::Integers::Machine
     };
-    let source = tenure_mir::Source { path: &path.to_string_lossy(), text: &text, mir: &mir };
+    let name = path.to_string_lossy();
+    let source = tenure_mir::Source::new(&name, &text, &mir);
     Ok(match tenure_mir::translate(&source, proof.entry_name(), integers, library) {
         Ok(program) => Ok(program.with_checks(proof.checks)),
         Err(error) => {

@@ -1,0 +1,68 @@
+//! Elements and lengths of slices, which MIR has as places and operators and the library as calls.
+
+use tenure_horn::cor::{IntType, Operand, Place, Rvalue};
+
+use super::Lowerer;
+use crate::ty::{Path, SLICE, Ty};
+use crate::{Error, Result};
+
+impl Lowerer<'_, '_> {
+    /// Calls a method of the slice in `place` on a reference to it.
+    fn call_on_slice(
+        &mut self,
+        (place, ty): (Place, &Ty),
+        method: &str,
+        others: Option<Operand>,
+        result: &Ty,
+    ) -> Result<Place> {
+        if ty.head != SLICE {
+            return Err(Error::unsupported(format_args!("an index into `{ty}`")));
+        }
+        let reference = if result.head == "&mut" {
+            self.computed(&Ty::new("&mut", vec![ty.clone()]), Rvalue::Borrow(place))?
+        } else {
+            self.computed(&Ty::new("&", vec![ty.clone()]), Rvalue::Share(place))?
+        };
+        let segments = vec![Ty::new(method, Vec::new())];
+        let path = Path { owner: Some(ty.clone()), through: None, segments };
+        let callee = self.translator.resolver.callee(&self.instance.scope(), &path)?;
+        let operands = [reference].into_iter().chain(others).collect();
+        let call = Rvalue::Call(self.translator.function(callee)?, operands);
+        let result = self.translator.ty(result)?;
+        Ok(self.temporary(result, call))
+    }
+
+    pub(super) fn element(
+        &mut self,
+        (place, ty): (Place, &Ty),
+        index: usize,
+        is_written: bool,
+    ) -> Result<(Place, Ty)> {
+        let element = ty.arguments.first().cloned().unwrap_or_else(Ty::unknown);
+        let (method, pointer) = if is_written { ("element_mut", "&mut") } else { ("element", "&") };
+        let outer = self.wholes.iter().find(|(local, _)| *local == place.local);
+        let whole = outer.map_or(&place, |(_, whole)| whole).clone();
+        let (index, result) =
+            (Operand::Copy(Place::local(index)), Ty::new(pointer, vec![element.clone()]));
+        let reference = self.call_on_slice((place, ty), method, Some(index), &result)?;
+        self.wholes.push((reference.local, whole));
+        Ok((reference.deref(), element))
+    }
+
+    pub(super) fn length(&mut self, slice: (Place, &Ty)) -> Result<Rvalue> {
+        let length = self.call_on_slice(slice, "len", None, &Ty::new("usize", Vec::new()))?;
+        Ok(Rvalue::Use(Operand::Copy(length)))
+    }
+}
+
+/// The bytes of an element, for the types whose layout is certain.
+pub(super) fn element_size(ty: &Ty) -> Result<Rvalue> {
+    let bytes = match (ty.head.as_str(), ty.int()) {
+        ("bool", _) => 1,
+        (_, Some(int)) => int.bits.next_power_of_two() / 8,
+        ("std::Vec", _) => 24,
+        _ if ty.pointee().is_some_and(Ty::is_primitive) => 8,
+        _ => return Err(Error::unsupported(format_args!("the size of `{ty}`"))),
+    };
+    Ok(Rvalue::Use(Operand::Int(bytes.into(), IntType { bits: 64, signed: false })))
+}
