@@ -4,7 +4,7 @@
 //! all that matters is whether it equals something, one bit at each step says as much.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tenure_rewrite::{Op, Term, Terms};
+use tenure_rewrite::{Op, Rewrite, Rewriter, Term, Terms};
 
 /// Narrower words gain too little.
 const MIN_WIDTH: u32 = 8;
@@ -15,24 +15,13 @@ const MAX_COUNTED: usize = 2_000_000;
 /// Equivalent formulas.
 pub(crate) fn distribute(terms: &mut Terms, formulas: &[Term]) -> Vec<Term> {
     let mut equalities = Equalities::default();
-    let mut replaced = FxHashMap::default();
-    for term in terms.cone(formulas) {
-        let arguments: Vec<Term> =
-            terms.args(term).iter().map(|old| *replaced.get(old).unwrap_or(old)).collect();
-        let new = if arguments == terms.args(term) {
-            term
-        } else {
-            terms.build(terms.op(term), &arguments)
-        };
-        let new = match terms.matches(new, Op::Eq) {
-            Some([a, b]) if equalities.is_worth(terms, a, b) => equalities.equal(terms, a, b),
-            _ => new,
-        };
-        if new != term {
-            replaced.insert(term, new);
-        }
-    }
-    formulas.iter().map(|old| *replaced.get(old).unwrap_or(old)).collect()
+    let mut rewriter = Rewriter::new(|terms: &mut Terms, term| {
+        let [a, b] = terms.matches(term, Op::Eq)?;
+        let pushed = equalities.is_worth(terms, a, b).then(|| equalities.equal(terms, a, b))?;
+        Some(Rewrite::done("distribute", pushed))
+    });
+    // An error stays in the arena, where the solver finds it.
+    formulas.iter().map(|&formula| rewriter.rewrite(terms, formula).unwrap_or(formula)).collect()
 }
 
 #[derive(Default)]

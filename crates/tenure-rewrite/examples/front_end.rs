@@ -25,8 +25,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     script.rewrite(&mut terms, &mut rewriter)?;
     print!("{}", script.print(&mut terms)?);
 
-    let builtin = terms.rule_counts().map(|(rule, count)| (rule.name(), count));
-    for (rule, count) in rewriter.counts().chain(builtin).filter(|&(_, count)| count > 0) {
+    for (rule, count) in
+        rewriter.counts().chain(terms.rule_counts()).filter(|&(_, count)| count > 0)
+    {
         eprintln!("{count:>8} {rule}");
     }
     Ok(())

@@ -24,8 +24,8 @@ pub(crate) fn bit_length(value: u128) -> u32 {
 
 /// A bit-vector value. Up to 128 bits it allocates nothing.
 ///
-/// A binary operation takes its width from `self`. Division by zero and long shifts give the
-/// results that SMT-LIB defines.
+/// A binary operation takes its width from `self`. Long shifts give the results that SMT-LIB
+/// defines. For other operators, build a term of constants: it folds.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Bits {
     width: u32,
@@ -141,7 +141,7 @@ impl Bits {
     }
 
     /// Whether every bit is set.
-    pub fn is_ones(&self) -> bool {
+    pub(crate) fn is_ones(&self) -> bool {
         self.not().is_zero()
     }
 
@@ -154,7 +154,7 @@ impl Bits {
     }
 
     /// Whether the most significant bit is set.
-    pub fn is_negative(&self) -> bool {
+    pub(crate) fn is_negative(&self) -> bool {
         self.bit(self.width.wrapping_sub(1))
     }
 
@@ -202,17 +202,17 @@ impl Bits {
     }
 
     /// Wrapping subtraction.
-    pub fn sub(&self, other: &Self) -> Self {
+    pub(crate) fn sub(&self, other: &Self) -> Self {
         self.add(&other.neg())
     }
 
     /// Wrapping multiplication.
-    pub fn mul(&self, other: &Self) -> Self {
+    pub(crate) fn mul(&self, other: &Self) -> Self {
         self.combine(other, u128::wrapping_mul, |a, b| a * b)
     }
 
     /// Unsigned division; by zero it gives all ones.
-    pub fn udiv(&self, other: &Self) -> Self {
+    pub(crate) fn udiv(&self, other: &Self) -> Self {
         if other.is_zero() {
             return Self::ones(self.width);
         }
@@ -220,7 +220,7 @@ impl Bits {
     }
 
     /// Unsigned remainder; by zero it gives `self`.
-    pub fn urem(&self, other: &Self) -> Self {
+    pub(crate) fn urem(&self, other: &Self) -> Self {
         if other.is_zero() {
             return self.clone();
         }
@@ -236,18 +236,18 @@ impl Bits {
     }
 
     /// Signed division, rounding towards zero.
-    pub fn sdiv(&self, other: &Self) -> Self {
+    pub(crate) fn sdiv(&self, other: &Self) -> Self {
         let quotient = self.magnitude().udiv(&other.magnitude());
         quotient.negated_if(self.is_negative() != other.is_negative())
     }
 
     /// Signed remainder, with the sign of `self`.
-    pub fn srem(&self, other: &Self) -> Self {
+    pub(crate) fn srem(&self, other: &Self) -> Self {
         self.magnitude().urem(&other.magnitude()).negated_if(self.is_negative())
     }
 
     /// Signed remainder, with the sign of `other`.
-    pub fn smod(&self, other: &Self) -> Self {
+    pub(crate) fn smod(&self, other: &Self) -> Self {
         let remainder = self.srem(other);
         let agrees = remainder.is_zero() || self.is_negative() == other.is_negative();
         if agrees { remainder } else { remainder.add(other) }
@@ -307,7 +307,7 @@ impl Bits {
     }
 
     /// Compares as unsigned numbers.
-    pub fn unsigned_cmp(&self, other: &Self) -> Ordering {
+    pub(crate) fn unsigned_cmp(&self, other: &Self) -> Ordering {
         match (self.to_u128(), other.to_u128()) {
             (Some(a), Some(b)) => a.cmp(&b),
             _ => self.to_big().cmp(&other.to_big()),
@@ -315,7 +315,7 @@ impl Bits {
     }
 
     /// Compares as two's complement numbers of one width.
-    pub fn signed_cmp(&self, other: &Self) -> Ordering {
+    pub(crate) fn signed_cmp(&self, other: &Self) -> Ordering {
         other.is_negative().cmp(&self.is_negative()).then_with(|| self.unsigned_cmp(other))
     }
 }

@@ -45,6 +45,7 @@ pub use op::{Function, Op};
 pub use pointer::Target;
 pub use range::Range;
 pub use rewriter::{Rewrite, RewriteError, Rewriter, Rules};
-pub use rules::{Case, Rule};
+pub use rules::Case;
+use rules::Rule;
 pub use sort::{MAX_WIDTH, OBJECT_WIDTH, Sort, SortError};
 pub use terms::{Options, Signature, Term, Terms};

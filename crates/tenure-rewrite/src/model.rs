@@ -38,25 +38,10 @@ impl Model {
         self.variables.insert(variable, value);
     }
 
-    /// The value that `variable` was assigned, if any.
-    pub fn assigned(&self, variable: Term) -> Option<&Bits> {
-        self.variables.get(&variable)
-    }
-
-    /// Sets the element at `index` of an array variable.
-    pub fn assign_element(&mut self, array: Term, index: Bits, value: Bits) {
-        self.assign_entry(Symbol::Variable(array), [index].into_iter().collect(), value);
-    }
-
     /// Sets one byte of a memory variable.
     pub fn assign_byte(&mut self, memory: Term, object: u32, offset: Bits, value: u8) {
         let key = [Bits::new(OBJECT_WIDTH, object.into()), offset].into();
         self.assign_entry(Symbol::Variable(memory), key, Bits::new(8, value.into()));
-    }
-
-    /// Sets the result of `function` on `arguments`.
-    pub fn assign_call(&mut self, function: Function, arguments: &[Bits], value: Bits) {
-        self.assign_entry(Symbol::Function(function), arguments.iter().cloned().collect(), value);
     }
 
     /// Sets the address at which an object other than 0 starts.

@@ -140,11 +140,6 @@ impl Terms {
         terms
     }
 
-    /// The options that the arena was made with.
-    pub fn options(&self) -> Options {
-        self.options
-    }
-
     /// The number of terms made so far.
     #[expect(clippy::len_without_is_empty, reason = "an arena always holds true and false")]
     pub fn len(&self) -> usize {

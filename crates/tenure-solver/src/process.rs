@@ -6,7 +6,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use tenure_rewrite::smtlib::{PrintError, Printer, parse_values};
+use tenure_rewrite::smtlib::{parse_values, print_query};
 use tenure_rewrite::{Term, Terms};
 
 use crate::refine::{Backend, Decision, Query, Refinement};
@@ -38,14 +38,14 @@ impl Process {
         Self { backend, refinement: Refinement::default() }
     }
 
-    /// The solver for a command line: an existing file, or else words split at white space. A
+    /// The solver for a command line: an existing file, or else words as a shell splits them. A
     /// lone `z3` gets the option that makes it read its standard input.
     pub fn from_command_line(line: &str) -> Self {
-        let mut words: Vec<&str> =
-            if Path::new(line).is_file() { vec![line] } else { line.split_whitespace().collect() };
-        let program = if words.is_empty() { "" } else { words.remove(0) };
-        if words.is_empty() && Path::new(program).file_stem().is_some_and(|stem| stem == "z3") {
-            words.push("-in");
+        let split = shlex::split(line).filter(|_| !Path::new(line).is_file());
+        let mut words = split.unwrap_or_else(|| vec![line.to_owned()]);
+        let program = if words.is_empty() { String::new() } else { words.remove(0) };
+        if words.is_empty() && Path::new(&program).file_stem().is_some_and(|stem| stem == "z3") {
+            words.push("-in".to_owned());
         }
         Self::new(program, words)
     }
@@ -84,20 +84,6 @@ enum Event {
     Closed,
     /// Standard error has ended, with this text.
     Complaint(String),
-}
-
-fn script(terms: &mut Terms, query: &Query) -> Result<String, PrintError> {
-    let mut printer = Printer::for_solver();
-    printer.line("(set-option :produce-models true)");
-    printer.line(if query.has_arrays { "(set-logic ALL)" } else { "(set-logic QF_BV)" });
-    printer.plan(terms, &[&query.formulas[..], &query.unknowns].concat())?;
-    query.unknowns.iter().try_for_each(|&unknown| printer.declare(terms, unknown))?;
-    query.formulas.iter().try_for_each(|&formula| printer.assert(terms, formula))?;
-    printer.line("(check-sat)");
-    if !query.unknowns.is_empty() {
-        printer.get_value(terms, &query.unknowns)?;
-    }
-    Ok(printer.finish())
 }
 
 impl Launcher {
@@ -151,7 +137,8 @@ impl Backend for Launcher {
         query: &Query,
         limit: &Limit,
     ) -> Result<Decision, Error> {
-        let input = script(terms, query).map_err(|error| Error::Failed(error.to_string()))?;
+        let input = print_query(terms, &query.formulas, &query.unknowns)
+            .map_err(|error| Error::Failed(error.to_string()))?;
         let (started, (_child, events)) = (Instant::now(), self.launch(input)?);
         // `values` is `Some` from the answer `sat` on.
         let (mut values, mut complaint) = (None::<String>, String::new());

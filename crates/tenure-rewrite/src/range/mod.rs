@@ -75,7 +75,7 @@ impl Range {
     }
 
     /// The values whose low `bits` bits are those of `value`.
-    pub fn congruent(width: u32, value: u128, bits: u32) -> Self {
+    pub(crate) fn congruent(width: u32, value: u128, bits: u32) -> Self {
         if width > 128 {
             return Self::full(width);
         }
@@ -153,7 +153,7 @@ impl Range {
     }
 
     /// How many low bits are zero in all members.
-    pub fn trailing_zeros(&self) -> u32 {
+    pub(crate) fn trailing_zeros(&self) -> u32 {
         self.fixed_bits().min(self.start.trailing_zeros())
     }
 
@@ -284,7 +284,7 @@ impl Range {
     }
 
     /// The negated members.
-    pub fn neg(&self) -> Self {
+    pub(crate) fn neg(&self) -> Self {
         let start = self.start.wrapping_add(self.span).wrapping_neg();
         Self::strided(self.width, start, self.span, self.stride)
     }

@@ -3,18 +3,17 @@
 macro_rules! rules {
     ($($variant:ident $name:literal $doc:literal,)*) => {
         /// A built-in rule, as counted by [`Terms::rule_counts`](crate::Terms::rule_counts).
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[non_exhaustive]
-        pub enum Rule {
+        #[derive(Clone, Copy)]
+        pub(crate) enum Rule {
             $(#[doc = $doc] $variant,)*
         }
 
         impl Rule {
             /// Every rule.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
+            pub(super) const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// The rule's name in reports, such as `r-hit`.
-            pub fn name(self) -> &'static str {
+            pub(super) fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
                 }

@@ -15,7 +15,7 @@ mod ite;
 mod linear;
 mod slices;
 
-pub use catalog::Rule;
+pub(crate) use catalog::Rule;
 pub use choice::Case;
 pub(crate) use slices::significant_bits;
 use smallvec::SmallVec;
@@ -45,9 +45,9 @@ impl Default for RuleState {
 }
 
 impl Terms {
-    /// How often each built-in rule has fired.
-    pub fn rule_counts(&self) -> impl Iterator<Item = (Rule, u64)> + '_ {
-        Rule::ALL.iter().copied().zip(self.rules.counts.iter().copied())
+    /// How often each built-in rule has fired, by name. The set of rules may change.
+    pub fn rule_counts(&self) -> impl Iterator<Item = (&'static str, u64)> + '_ {
+        Rule::ALL.iter().map(|rule| rule.name()).zip(self.rules.counts.iter().copied())
     }
 
     pub(crate) fn count(&mut self, rule: Rule) {

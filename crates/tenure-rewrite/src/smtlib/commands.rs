@@ -282,7 +282,7 @@ impl<'a> Reader<'a, '_> {
         // Front ends define their variables by equalities. What follows sees through them,
         // unless the assertion has a name, by which an unsatisfiable core must be able to drop it.
         if let (Some(&[a, b]), None, true) =
-            (self.syntax.headed(body, "="), name, self.terms.options().builtin_rules)
+            (self.syntax.headed(body, "="), name, self.terms.options.builtin_rules)
         {
             for (side, other) in [(a, b), (b, a)] {
                 let Ok(symbol) = self.syntax.symbol(side) else { continue };

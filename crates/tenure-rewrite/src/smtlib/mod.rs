@@ -17,11 +17,14 @@ mod builtins;
 mod commands;
 mod expression;
 mod printer;
+mod query;
 mod scope;
 mod script;
 mod sorts;
 mod syntax;
 
-pub use printer::{PrintError, Printer};
+pub use printer::PrintError;
+use printer::Printer;
+pub use query::print_query;
 pub use script::{Command, Limits, Script};
 pub use syntax::{ParseError, parse_values};

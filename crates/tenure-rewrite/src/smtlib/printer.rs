@@ -38,9 +38,10 @@ enum Named {
     Symbol(Symbol),
 }
 
-/// Writes SMT-LIB commands, declaring and defining what each one needs just before it.
+/// Writes SMT-LIB commands, declaring and defining what each one needs just before it. By default,
+/// memories and object bases are written as uninterpreted functions.
 #[derive(Default)]
-pub struct Printer {
+pub(super) struct Printer {
     text: String,
     for_solver: bool,
     /// The term that is printed in place of another.
@@ -55,36 +56,25 @@ pub struct Printer {
 }
 
 impl Printer {
-    /// A printer that writes memories and object bases as uninterpreted functions.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// A printer that writes [lowered](Terms::lowered) terms, and each
-    /// [application](Terms::is_application) as a constant of its own. The caller supplies the
-    /// [lemmas](Terms::congruence_lemmas).
-    pub fn for_solver() -> Self {
+    /// A printer that writes lowered terms, and each application as a constant of its own.
+    pub(super) fn for_solver() -> Self {
         Self { for_solver: true, ..Self::default() }
     }
 
     /// The text written so far.
-    pub fn finish(self) -> String {
+    pub(super) fn finish(self) -> String {
         self.text
     }
 
     /// Writes a line as it is.
-    pub fn line(&mut self, text: &str) {
+    pub(super) fn line(&mut self, text: &str) {
         self.text.push_str(text);
         self.text.push('\n');
     }
 
     /// Notes which subterms of `roots` are shared. Without this, each command is planned alone,
     /// and a term that two of them share may be written twice.
-    ///
-    /// # Errors
-    ///
-    /// If the arena holds a sort error.
-    pub fn plan(&mut self, terms: &mut Terms, roots: &[Term]) -> Result<(), PrintError> {
+    pub(super) fn plan(&mut self, terms: &mut Terms, roots: &[Term]) -> Printed {
         terms.check_owned(roots)?;
         let mut stack = roots.to_vec();
         while let Some(term) = stack.pop() {
@@ -124,16 +114,7 @@ impl Printer {
         }
     }
 
-    /// Writes an `assert`.
-    ///
-    /// # Errors
-    ///
-    /// If the formula has no plain form.
-    pub fn assert(&mut self, terms: &mut Terms, formula: Term) -> Result<(), PrintError> {
-        self.assert_named(terms, formula, None)
-    }
-
-    pub(super) fn assert_named(
+    pub(super) fn assert(
         &mut self,
         terms: &mut Terms,
         formula: Term,
@@ -174,11 +155,7 @@ impl Printer {
     }
 
     /// Writes a `get-value`.
-    ///
-    /// # Errors
-    ///
-    /// If a term has no plain form.
-    pub fn get_value(&mut self, terms: &mut Terms, wanted: &[Term]) -> Result<(), PrintError> {
+    pub(super) fn get_value(&mut self, terms: &mut Terms, wanted: &[Term]) -> Printed {
         let texts =
             wanted.iter().map(|&term| self.term(terms, term)).collect::<Printed<Vec<_>>>()?;
         self.line(&format!("(get-value ({}))", texts.join(" ")));
@@ -277,11 +254,7 @@ impl Printer {
     }
 
     /// Declares a variable, or what else `term` needs, ahead of its use.
-    ///
-    /// # Errors
-    ///
-    /// If the term has no plain form.
-    pub fn declare(&mut self, terms: &mut Terms, term: Term) -> Result<(), PrintError> {
+    pub(super) fn declare(&mut self, terms: &mut Terms, term: Term) -> Printed {
         terms.check_owned(&[term])?;
         match (terms.matches::<2>(term, Op::Pointer), terms.sort(term)) {
             (Some(parts), _) => {

@@ -136,7 +136,7 @@ impl Script {
         let mut commands = self.commands.clone();
         let roots: Vec<Term> =
             commands.iter_mut().flat_map(Command::terms_mut).map(|term| *term).collect();
-        let mut printer = Printer::new();
+        let mut printer = Printer::default();
         printer.plan(terms, &roots)?;
         for (index, command) in commands.iter().enumerate() {
             match command {
@@ -147,7 +147,7 @@ impl Script {
                 Command::DeclareFunction(function) => printer.declare_function(terms, *function)?,
                 Command::Assert { formula: Term::TRUE, name: None } => {}
                 Command::Assert { formula, name } => {
-                    printer.assert_named(terms, *formula, name.as_deref())?
+                    printer.assert(terms, *formula, name.as_deref())?
                 }
                 Command::CheckSat(assumptions) => {
                     // A definition between a check and its `get-value` would discard the model.

@@ -1,7 +1,7 @@
 //! Each rule fires on its examples, and Z3 proves that the result equals what was written.
 
-use tenure_rewrite::smtlib::{Command, Printer, Script};
-use tenure_rewrite::{Op, Rule, Terms};
+use tenure_rewrite::smtlib::{Command, Script};
+use tenure_rewrite::{Op, Terms};
 
 use crate::z3;
 
@@ -66,27 +66,19 @@ fn claim(rule: &str, example: &str) -> String {
     let ours = SPELLINGS.iter().fold(example.to_owned(), |text, (from, to)| text.replace(from, to));
     let mut terms = Terms::new();
     let text = format!("{DECLARATIONS} {ABBREVIATIONS} (get-value ({ours}))");
-    let script =
+    let mut script =
         Script::parse(&mut terms, &text).unwrap_or_else(|error| panic!("{example}: {error}"));
     assert!(
-        terms.rule_counts().any(|(fired, count)| fired.name() == rule && count > 0),
+        terms.rule_counts().any(|(fired, count)| fired == rule && count > 0),
         "{rule}: {example}"
     );
 
-    let mut printer = Printer::new();
-    for command in script.commands {
-        match command {
-            Command::DeclareVariable(variable) => printer.declare(&mut terms, variable).unwrap(),
-            Command::GetValue(wanted) => {
-                let result = terms.fresh("result", terms.sort(wanted[0]));
-                let definition = terms.verbatim(Op::Eq, &[result, wanted[0]]);
-                printer.assert(&mut terms, definition).unwrap();
-            }
-            _ => unreachable!(),
-        }
-    }
-    let (simplified, abbreviations) =
-        (printer.finish(), ABBREVIATIONS.replace("(_ Pointer 8)", "P"));
+    let Some(Command::GetValue(wanted)) = script.commands.pop() else { unreachable!() };
+    let result = terms.fresh("result", terms.sort(wanted[0]));
+    let formula = terms.verbatim(Op::Eq, &[result, wanted[0]]);
+    script.commands.push(Command::Assert { formula, name: None });
+    let simplified = script.print(&mut terms).unwrap();
+    let abbreviations = ABBREVIATIONS.replace("(_ Pointer 8)", "P");
     format!(
         "(push) {simplified} {THEORY} {abbreviations} (assert (distinct result {example})) (check-sat) (pop)\n"
     )
@@ -96,8 +88,8 @@ fn claim(rule: &str, example: &str) -> String {
 fn every_rule_fires_and_is_proved() {
     let examples: Vec<(&str, &str)> =
         EXAMPLES.lines().filter_map(|line| line.split_once(' ')).collect();
-    for rule in Rule::ALL {
-        assert!(examples.iter().any(|example| example.0 == rule.name()), "{rule:?} has no example");
+    for (rule, _) in Terms::new().rule_counts() {
+        assert!(examples.iter().any(|example| example.0 == rule), "{rule} has no example");
     }
     let answers = z3::answers(
         &examples.iter().map(|(rule, example)| claim(rule, example)).collect::<String>(),

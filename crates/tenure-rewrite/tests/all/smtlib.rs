@@ -1,6 +1,6 @@
 //! Reading and printing scripts.
 
-use tenure_rewrite::smtlib::{Limits, Printer, Script};
+use tenure_rewrite::smtlib::{Command, Limits, Script};
 use tenure_rewrite::{Op, Options, Terms};
 
 use crate::random::{Pool, Random, for_seeds};
@@ -189,7 +189,7 @@ fn damaged_scripts_are_refused_or_printed_readably() {
 /// originals, and have the values that evaluation gives.
 fn claim_random_terms(random: &mut Random) -> String {
     let Pool { mut terms, variables, pairs } = Pool::new(random, &[2, 5], 25);
-    let (mut model, mut printer) = (random.model(&terms, &variables), Printer::new());
+    let mut model = random.model(&terms, &variables);
     let has_value = |terms: &mut Terms, term, model: &mut _| {
         let value = terms.evaluate(term, model);
         let value = if terms.sort(term).scalar_width() == Some(0) {
@@ -212,8 +212,9 @@ fn claim_random_terms(random: &mut Random) -> String {
         }
     }
     let wrong = terms.verbatim(Op::Not, &[claims]);
-    printer.assert(&mut terms, wrong).unwrap();
-    format!("(push) {} (check-sat) (pop)\n", printer.finish())
+    let mut script = Script::default();
+    script.commands.push(Command::Assert { formula: wrong, name: None });
+    format!("(push) {} (check-sat) (pop)\n", script.print(&mut terms).unwrap())
 }
 
 /// Stores and selects on small arrays, with indices that wrap.

@@ -74,7 +74,7 @@ impl Context {
         }
     }
 
-    pub(super) fn fresh(&self, sort: Sort) -> Option<Z3_ast> {
+    fn fresh(&self, sort: Sort) -> Option<Z3_ast> {
         // SAFETY: see the module's note.
         unsafe { Z3_mk_fresh_const(self.0, c"v".as_ptr(), self.sort(sort)?) }
     }
@@ -169,29 +169,17 @@ impl Context {
     }
 
     /// Asserts `formula`, or that `guard` implies it.
-    pub(super) fn assert(
-        &self,
-        solver: Z3_solver,
-        guard: Option<Z3_ast>,
-        formula: Z3_ast,
-    ) -> Option<()> {
+    pub(super) fn assert(&self, solver: Z3_solver, formula: Z3_ast) -> Option<()> {
         // SAFETY: see the module's note.
         unsafe {
-            let formula =
-                guard.map_or(Some(formula), |guard| Z3_mk_implies(self.0, guard, formula))?;
             Z3_solver_assert(self.0, solver, formula);
             (Z3_get_error_code(self.0) == ErrorCode::Ok).then_some(())
         }
     }
 
-    /// Whether the assertions and `assumptions` are satisfiable. After `limit` has expired the
+    /// Whether the assertions are satisfiable. After `limit` has expired the
     /// context may stay interrupted.
-    pub(super) fn check(
-        &self,
-        solver: Z3_solver,
-        assumptions: &[Z3_ast],
-        limit: &Limit,
-    ) -> Result<bool, Reason> {
+    pub(super) fn check(&self, solver: Z3_solver, limit: &Limit) -> Result<bool, Reason> {
         let (finished, waiting) = mpsc::channel::<()>();
         let interrupter = Interrupter(self.0);
         let result = std::thread::scope(|scope| {
@@ -207,17 +195,7 @@ impl Context {
                 });
             }
             // SAFETY: see the module's note.
-            let result = unsafe {
-                match assumptions.len() {
-                    0 => Z3_solver_check(self.0, solver),
-                    count => Z3_solver_check_assumptions(
-                        self.0,
-                        solver,
-                        count as u32,
-                        assumptions.as_ptr(),
-                    ),
-                }
-            };
+            let result = unsafe { Z3_solver_check(self.0, solver) };
             drop(finished);
             result
         });

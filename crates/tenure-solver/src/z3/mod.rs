@@ -5,8 +5,7 @@ mod race;
 
 use context::{Context, Value};
 pub use race::Race;
-use rustc_hash::FxHashMap;
-use tenure_rewrite::{Sort, Term, Terms};
+use tenure_rewrite::{Term, Terms};
 use z3_sys::{Z3_ast, Z3_solver};
 
 use crate::refine::{Backend, Decision, Query, Refinement};
@@ -17,31 +16,21 @@ use crate::{Answer, Error, Limit, Reason, Solver};
 const RESOURCES_PER_CONFLICT: u64 = 2_000;
 
 /// Z3, linked into this process. It starts on the first check that needs it.
+#[derive(Default)]
 pub struct Z3 {
     backend: Z3Backend,
     refinement: Refinement,
 }
 
 impl Z3 {
-    /// A solver for few hard checks: each starts afresh, with all of Z3's preprocessing.
+    /// A solver whose checks each start afresh, with all of Z3's preprocessing.
     pub fn new() -> Self {
-        Self { backend: Z3Backend::new(false), refinement: Refinement::default() }
-    }
-
-    /// A solver for many easy checks that share terms: it keeps what it has translated and learnt.
-    pub fn incremental() -> Self {
-        Self { backend: Z3Backend::new(true), refinement: Refinement::default() }
+        Self::default()
     }
 
     /// The version of the library that is linked in, such as `5.5.0.0`.
     pub fn version() -> &'static str {
         ::z3::full_version().trim_start_matches("Z3 ")
-    }
-}
-
-impl Default for Z3 {
-    fn default() -> Self {
-        Self::new()
     }
 }
 
@@ -58,27 +47,17 @@ impl Solver for Z3 {
 
 #[derive(Default)]
 struct Z3Backend {
-    incremental: bool,
     session: Option<Session>,
 }
 
 struct Session {
     context: Context,
     translation: Translation<Z3_ast>,
-    /// The incremental solver, and the literal that switches on each formula asserted in it.
-    shared: Option<Z3_solver>,
-    switches: FxHashMap<Term, Z3_ast>,
-}
-
-impl Z3Backend {
-    fn new(incremental: bool) -> Self {
-        Self { incremental, session: None }
-    }
 }
 
 impl Backend for Z3Backend {
     fn is_incremental(&self) -> bool {
-        self.incremental
+        false
     }
 
     fn decide(
@@ -92,11 +71,9 @@ impl Backend for Z3Backend {
             None => Session {
                 context: Context::new().ok_or_else(|| Error::Failed("Z3 did not start".into()))?,
                 translation: Translation::default(),
-                shared: None,
-                switches: FxHashMap::default(),
             },
         };
-        let decision = session.decide(terms, query, limit, self.incremental && !query.has_arrays);
+        let decision = session.decide(terms, query, limit);
         // An interrupted context cannot be trusted to run again.
         if limit.expired().is_none() {
             self.session = Some(session);
@@ -111,19 +88,11 @@ impl Session {
         terms: &mut Terms,
         query: &Query,
         limit: &Limit,
-        shared: bool,
     ) -> Result<Decision, Reason> {
-        let existing = self.shared.filter(|_| shared);
         let logic = (!query.has_arrays).then_some(c"QF_BV");
-        let solver = existing
-            .or_else(|| self.context.solver(logic))
-            .ok_or_else(|| self.context.last_error())?;
-        let decision = self.decide_with(solver, terms, query, limit, shared);
-        if shared {
-            self.shared = Some(solver);
-        } else {
-            self.context.release(solver);
-        }
+        let solver = self.context.solver(logic).ok_or_else(|| self.context.last_error())?;
+        let decision = self.decide_with(solver, terms, query, limit);
+        self.context.release(solver);
         decision
     }
 
@@ -133,9 +102,8 @@ impl Session {
         terms: &mut Terms,
         query: &Query,
         limit: &Limit,
-        shared: bool,
     ) -> Result<Decision, Reason> {
-        let Self { context, translation, switches, .. } = self;
+        let Self { context, translation } = self;
         let failed = || context.last_error();
         let resources = limit
             .effort
@@ -145,23 +113,14 @@ impl Session {
             .configure(solver, &[(c"ctrl_c", Value::Flag(false)), (c"rlimit", resources)])
             .ok_or_else(failed)?;
 
-        let mut assumptions = Vec::new();
         for &formula in &query.formulas {
-            if let Some(&switch) = switches.get(&formula).filter(|_| shared) {
-                assumptions.push(switch);
-                continue;
-            }
             let make = |terms: &Terms, term, args: &[Z3_ast]| {
                 context.term(terms, term, args).ok_or_else(failed)
             };
             let translated = translation.of(terms, formula, limit, make)?;
-            let switch =
-                shared.then(|| context.fresh(Sort::Bool).ok_or_else(failed)).transpose()?;
-            context.assert(solver, switch, translated).ok_or_else(failed)?;
-            switches.extend(switch.map(|switch| (formula, switch)));
-            assumptions.extend(switch);
+            context.assert(solver, translated).ok_or_else(failed)?;
         }
-        if !context.check(solver, &assumptions, limit)? {
+        if !context.check(solver, limit)? {
             return Ok(Decision::Unsat);
         }
         let wanted =

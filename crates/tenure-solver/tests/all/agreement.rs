@@ -51,12 +51,7 @@ pub(crate) fn is_sat(solver: &mut dyn Solver, terms: &mut Terms, formulas: &[Ter
 }
 
 fn solvers() -> Vec<Box<dyn Solver>> {
-    vec![
-        Box::new(BitBlaster::new()),
-        Box::new(Race::new()),
-        Box::new(Z3::new()),
-        Box::new(Z3::incremental()),
-    ]
+    vec![Box::new(BitBlaster::new()), Box::new(Race::new()), Box::new(Z3::new())]
 }
 
 #[test]
@@ -114,7 +109,7 @@ proptest! {
             model
         };
         let mut models: Vec<Model> = (0..256).map(assignment).collect();
-        let (mut blaster, mut z3) = (BitBlaster::new(), Z3::incremental());
+        let (mut blaster, mut z3) = (BitBlaster::new(), Z3::new());
         for query in queries {
             let literal = |(pick, value): (usize, bool)| terms.eq(tests[pick % tests.len()], terms.bool(value));
             let formulas: Vec<Term> = query.into_iter().map(literal).collect();

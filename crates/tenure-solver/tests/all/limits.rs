@@ -21,12 +21,8 @@ fn out_of_reach(terms: &mut Terms) -> Term {
 
 #[test]
 fn each_limit_ends_a_hard_check_and_leaves_the_solver_usable() {
-    let solvers: [Box<dyn Solver>; 4] = [
-        Box::new(BitBlaster::new()),
-        Box::new(Race::new()),
-        Box::new(Z3::new()),
-        Box::new(Z3::incremental()),
-    ];
+    let solvers: [Box<dyn Solver>; 3] =
+        [Box::new(BitBlaster::new()), Box::new(Race::new()), Box::new(Z3::new())];
     for mut solver in solvers {
         let mut terms = Terms::new();
         let (hard, easy) = (out_of_reach(&mut terms), terms.fresh("p", Sort::Bool));

@@ -33,7 +33,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     terminal::print(&escape::in_script(&printed))?;
     if args.stats {
         for (rule, count) in terms.rule_counts().filter(|&(_, count)| count > 0) {
-            terminal::log(&format!("{count:>10} {}", rule.name()));
+            terminal::log(&format!("{count:>10} {rule}"));
         }
     }
     Ok(Exit::Success)
