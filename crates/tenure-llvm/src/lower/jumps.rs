@@ -151,6 +151,8 @@ impl Lowering<'_, '_, '_> {
             let (is_idle, next) = (self.emit.is_zero(target), self.emit.add_block());
             self.emit.terminate(Terminator::Branch(is_idle, next, landing));
             self.emit.switch_to(next);
+            // It changes nothing, but a symbolic engine then sees that later tests have one outcome.
+            self.emit.store(Operand::Null, pending);
         }
     }
 

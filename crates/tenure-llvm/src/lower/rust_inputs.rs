@@ -48,11 +48,18 @@ impl Lowering<'_, '_, '_> {
         if !is_input_function(target, path) {
             return Ok(None);
         }
-        let ty = target.subprogram().and_then(|subprogram| subprogram.signature().first().copied());
-        let Some(ty) = ty else {
+        let Some(subprogram) = target.subprogram() else {
             return unsupported("`rand` in a program without debug information");
         };
-        let Some(ty) = ty else { return Ok(Some(Values::new())) };
+        let Some(&Some(ty)) = subprogram.signature().first() else {
+            let has_result =
+                call.parameter_has_attribute(0, "sret") || !self.types(call.ty())?.is_empty();
+            return if has_result {
+                unsupported("`rand` in a program without the types of its debug information")
+            } else {
+                Ok(Some(Values::new()))
+            };
+        };
         if ty.size() / 8 > SIZE_LIMIT {
             return unsupported(format!("`rand` for a type of more than {SIZE_LIMIT} bytes"));
         }
