@@ -10,7 +10,7 @@ use crate::Place;
 pub struct Exchange {
     /// What kind of occasion it is.
     pub party: Party,
-    /// The symbol of the function or global, or the name of the local variable.
+    /// The name of the function or variable in the source.
     pub name: String,
     /// The innermost line of the user's own code, unless the exchange has no changes.
     pub place: Place,
@@ -38,10 +38,12 @@ pub enum Party {
     /// The start-up code, which calls the entry point.
     Entry,
     /// The first contents of a local variable, which is argument 0, of the function with this
-    /// symbol. Only a variable that was read before it was written has an exchange.
+    /// name. Only a variable that was read before it was written has an exchange.
     Local(String),
     /// The first contents of a global that no input defines.
     Global,
+    /// The address of a function, as its one value, if the program looked at that.
+    Function,
 }
 
 /// One thing that an [`Exchange`] did to memory.

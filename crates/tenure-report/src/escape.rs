@@ -6,7 +6,8 @@ use serde::Serialize;
 
 /// Control characters, and those that reorder or break the text around them.
 pub(crate) fn is_active(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// The text on one line, with every control character spelled as an escape such as `\u{1b}`.

@@ -27,7 +27,7 @@ mod text;
 
 pub use escape::{printable, printable_lines};
 pub use report::Report;
-pub use reproducer::{CProgram, CType, Reproducer, RustCode, RustProgram};
+pub use reproducer::{CProgram, CUnit, Reproducer, RustProgram, Unreproducible};
 pub use snippet::Sources;
 pub use summary::Summary;
 pub use text::TextOptions;

@@ -1,4 +1,5 @@
 //! The report of one proof. Its serialised form is the JSON schema, so names here are frozen.
+//! A field that is added needs a default, for the reports that are already stored.
 
 use std::time::Duration;
 
@@ -22,10 +23,15 @@ pub struct Report {
     pub(crate) assumptions: Vec<String>,
     warnings: Vec<String>,
     pub(crate) stats: Map<String, Value>,
+    #[serde(default)]
     pub(crate) obstacle: Option<Obstacle>,
+    #[serde(default)]
     pub(crate) warning_details: Vec<Remark>,
+    #[serde(default)]
     pub(crate) notes: Vec<String>,
+    #[serde(default)]
     pub(crate) checked: Option<usize>,
+    #[serde(default)]
     pub(crate) seconds: f64,
 }
 
@@ -52,7 +58,9 @@ pub(crate) struct Violation {
     pub(crate) place: Place,
     pub(crate) message: String,
     pub(crate) trace: Vec<Step>,
+    #[serde(default)]
     pub(crate) inputs: Vec<Input>,
+    #[serde(default)]
     pub(crate) labels: Vec<Remark>,
 }
 

@@ -1,19 +1,22 @@
 //! SARIF 2.1.0, for code-scanning services and editors.
 
+use std::collections::HashMap;
 use std::fmt::Write;
 
 use serde_json::{Value, json};
 
 use crate::escape;
 use crate::report::{Place, Remark, Report, Violation};
+use crate::snippet::Sources;
 use crate::summary::Summary;
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 
 impl Report {
     /// A SARIF log with one run, ending in a line feed. Each violation has a code flow.
-    pub fn to_sarif(&self) -> String {
-        let mut run = Run::default();
+    /// The sources serve to count columns in characters.
+    pub fn to_sarif(&self, sources: &dyn Sources) -> String {
+        let mut run = Run::new(sources);
         run.add(None, self);
         run.finish(json!({"verdict": self.verdict.name(), "assumptions": self.assumptions}))
     }
@@ -21,8 +24,8 @@ impl Report {
 
 impl Summary {
     /// A SARIF log with one run for all the proofs, ending in a line feed.
-    pub fn to_sarif(&self) -> String {
-        let mut run = Run::default();
+    pub fn to_sarif(&self, sources: &dyn Sources) -> String {
+        let mut run = Run::new(sources);
         let mut proofs = Vec::new();
         for (name, result) in &self.proofs {
             match result {
@@ -42,26 +45,34 @@ impl Summary {
     }
 }
 
-#[derive(Default)]
-struct Run {
+struct Run<'a> {
+    sources: &'a dyn Sources,
+    /// The lines of the files that have been asked for.
+    lines: HashMap<String, Vec<String>>,
     rules: Vec<String>,
     results: Vec<Value>,
     errors: Vec<Value>,
 }
 
-impl Run {
+impl<'a> Run<'a> {
+    fn new(sources: &'a dyn Sources) -> Self {
+        let (rules, results, errors) = (Vec::new(), Vec::new(), Vec::new());
+        Self { sources, lines: HashMap::new(), rules, results, errors }
+    }
+
     fn add(&mut self, proof: Option<&str>, report: &Report) {
         let first = self.results.len();
         for violation in &report.violations {
-            let result =
-                self.result(&violation.check, "error", &violation.message, &violation.place);
-            result["codeFlows"] = code_flows(violation);
+            let code_flows = self.code_flows(violation);
             let related = violation.labels.iter().enumerate().map(|(id, label)| {
-                let mut related = remark(label);
+                let mut related = self.remark(label);
                 related["id"] = json!(id);
                 related
             });
-            result["relatedLocations"] = related.collect();
+            let related = related.collect();
+            let result =
+                self.result(&violation.check, "error", &violation.message, &violation.place);
+            (result["codeFlows"], result["relatedLocations"]) = (code_flows, related);
             result["properties"] = json!({"inputs": violation.inputs});
         }
         if let Some(obstacle) = &report.obstacle {
@@ -86,12 +97,13 @@ impl Run {
             self.rules.len() - 1
         });
         let has_location = place.is_known() || !place.function.is_empty();
+        let locations = Vec::from_iter(has_location.then(|| self.location(place)));
         self.results.push_mut(json!({
             "ruleId": rule,
             "ruleIndex": index,
             "level": level,
             "message": message(text),
-            "locations": Vec::from_iter(has_location.then(|| location(place))),
+            "locations": locations,
         }))
     }
 
@@ -111,47 +123,61 @@ impl Run {
                     "executionSuccessful": self.errors.is_empty(),
                     "toolExecutionNotifications": self.errors,
                 }],
+                "columnKind": "unicodeCodePoints",
                 "results": self.results,
                 "properties": properties,
             }],
         }))
     }
-}
 
-fn code_flows(violation: &Violation) -> Value {
-    let failure = Remark { message: violation.message.clone(), place: violation.place.clone() };
-    let depth = violation.trace.last().map_or(0, |step| step.depth);
-    let steps = violation.trace.iter().map(|step| (&step.remark, step.depth));
-    let steps = steps.chain([(&failure, depth)]);
-    let steps = steps.map(|(step, depth)| json!({"location": remark(step), "nestingLevel": depth}));
-    json!([{"threadFlows": [{"locations": steps.collect::<Vec<_>>()}]}])
-}
+    fn code_flows(&mut self, violation: &Violation) -> Value {
+        let failure = Remark { message: violation.message.clone(), place: violation.place.clone() };
+        let depth = violation.trace.last().map_or(0, |step| step.depth);
+        let steps = violation.trace.iter().map(|step| (&step.remark, step.depth));
+        let steps = steps.chain([(&failure, depth)]);
+        let steps = steps
+            .map(|(step, depth)| json!({"location": self.remark(step), "nestingLevel": depth}));
+        json!([{"threadFlows": [{"locations": steps.collect::<Vec<_>>()}]}])
+    }
 
-fn remark(remark: &Remark) -> Value {
-    let mut location = location(&remark.place);
-    location["message"] = message(&remark.message);
-    location
+    fn remark(&mut self, remark: &Remark) -> Value {
+        let mut location = self.location(&remark.place);
+        location["message"] = message(&remark.message);
+        location
+    }
+
+    fn location(&mut self, place: &Place) -> Value {
+        let mut location = json!({});
+        if place.is_known() {
+            let mut region = json!({"startLine": place.line});
+            if place.column > 0 {
+                region["startColumn"] = json!(self.column(place));
+            }
+            location["physicalLocation"] =
+                json!({"artifactLocation": {"uri": uri(&place.file)}, "region": region});
+        }
+        if !place.function.is_empty() {
+            location["logicalLocations"] = json!([{"name": place.function, "kind": "function"}]);
+        }
+        location
+    }
+
+    /// A place counts bytes, and SARIF characters.
+    fn column(&mut self, place: &Place) -> usize {
+        let read = || {
+            self.sources.text(&place.file).unwrap_or_default().lines().map(String::from).collect()
+        };
+        let lines = self.lines.entry(place.file.clone()).or_insert_with(read);
+        let before = lines
+            .get(place.line as usize - 1)
+            .and_then(|line| line.get(..place.column as usize - 1));
+        before.map_or(place.column as usize, |before| before.chars().count() + 1)
+    }
 }
 
 /// Braces are doubled because SARIF reads `{0}` as a placeholder.
 fn message(text: &str) -> Value {
     json!({"text": text.replace('{', "{{").replace('}', "}}")})
-}
-
-fn location(place: &Place) -> Value {
-    let mut location = json!({});
-    if place.is_known() {
-        let mut region = json!({"startLine": place.line});
-        if place.column > 0 {
-            region["startColumn"] = json!(place.column);
-        }
-        location["physicalLocation"] =
-            json!({"artifactLocation": {"uri": uri(&place.file)}, "region": region});
-    }
-    if !place.function.is_empty() {
-        location["logicalLocations"] = json!([{"name": place.function, "kind": "function"}]);
-    }
-    location
 }
 
 fn uri(path: &str) -> String {

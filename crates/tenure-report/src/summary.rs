@@ -25,11 +25,11 @@ impl Summary {
         self.count(None) > 0
     }
 
-    /// Violated if any proof is, verified if all are, and else unknown.
+    /// Violated if any proof is, verified if there are some and all are, and else unknown.
     pub fn verdict(&self) -> Verdict {
         if self.count(Some(Verdict::Violated)) > 0 {
             Verdict::Violated
-        } else if self.count(Some(Verdict::Verified)) == self.proofs.len() {
+        } else if self.count(Some(Verdict::Verified)) == self.proofs.len().max(1) {
             Verdict::Verified
         } else {
             Verdict::Unknown

@@ -1,12 +1,14 @@
 //! What each format says about hand-made outcomes.
 
+use std::path::Path;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 use tenure_engine::{
-    Check, Input, InputKind, Label, Outcome, Place, Reason, Stat, Step, Unknown, Verdict, Violation,
+    Check, Input, InputKind, Label, Outcome, Place, Reason, Stat, Step, Unknown, Verdict,
+    Violation, Warning,
 };
-use tenure_report::{CProgram, CType, Report, Summary, TextOptions};
+use tenure_report::{CProgram, CUnit, Report, RustProgram, Summary, TextOptions};
 
 const SOURCE: &str = "int *block = malloc(40);\r\nfree(block);\r\n*block = n;";
 
@@ -90,7 +92,8 @@ fn json_keeps_its_spellings_and_reads_back() {
 
 #[test]
 fn sarif_has_a_code_flow_that_ends_at_the_failure() {
-    let sarif: Value = serde_json::from_str(&report(violation()).to_sarif()).unwrap();
+    let sarif: Value =
+        serde_json::from_str(&report(violation()).to_sarif(&|_: &str| None)).unwrap();
     let result = &sarif["runs"][0]["results"][0];
     assert_eq!([&sarif["version"], &result["ruleId"]], ["2.1.0", "use-after-free"]);
     let failure = &result["locations"][0]["physicalLocation"];
@@ -128,6 +131,7 @@ fn stats_are_shown_on_request() {
 #[test]
 fn an_error_keeps_a_summary_from_being_verified() {
     let mut summary = Summary::default();
+    assert_eq!(summary.verdict(), Verdict::Unknown);
     summary.push("good", Ok(Report::new(&Outcome::verified("bmc"), Duration::ZERO)));
     assert_eq!(summary.verdict(), Verdict::Verified);
     summary.push("bad", Err("no such file".into()));
@@ -135,19 +139,119 @@ fn an_error_keeps_a_summary_from_being_verified() {
 }
 
 #[test]
-fn hostile_text_stays_inside_the_comments_of_a_reproducer() {
-    let mut violation = violation();
-    violation.message = "\n#error out\r\\".into();
-    violation.inputs[0].variable = Some("\n#error out ??/".into());
-    violation.inputs.push(Input::new(InputKind::Uninitialized, "junk", "0"));
-    let mut program = CProgram::default();
-    program.input_functions.insert("nd_int".into(), CType::Signed(32));
-    program.input_functions.insert("nd_\"\n#error out".into(), CType::Bool);
-    let reproducer = program.reproducer(&violation, "cc \\");
-    assert!(reproducer.source.contains("case 1: return -2;"));
-    assert_eq!(reproducer.unset_inputs, ["junk"]);
-    for line in reproducer.source.split(['\n', '\r']) {
-        let (code, comment) = line.split_once("//").unwrap_or((line, ""));
-        assert!(!code.contains("#error") && !comment.ends_with('\\'), "{line}");
+fn sarif_counts_columns_in_characters() {
+    let report = report(Violation::new(Check::Assertion, place(1, 11), "no"));
+    let sarif = report.to_sarif(&|_: &str| Some("/* 世é */ x".to_owned()));
+    let run = &serde_json::from_str::<Value>(&sarif).unwrap()["runs"][0];
+    assert_eq!(run["columnKind"], "unicodeCodePoints");
+    assert_eq!(run["results"][0]["locations"][0]["physicalLocation"]["region"]["startColumn"], 8);
+}
+
+/// Controls of both ranges, every mark and override of direction, and ways out of a comment.
+const HOSTILE: &str = "\x1b[2J\x07\x7f\u{9b}\u{85}\u{61c}\u{200e}\u{200f}\u{202a}\u{202e}\u{2066}\u{2069}\u{2028}\
+                       */\"\n#error out\r#error out ??/";
+
+fn hostile_violation() -> Violation {
+    let place = Place::new(HOSTILE, 1, 2, HOSTILE);
+    let mut violation = Violation::new(Check::OutOfBounds, place.clone(), format!("{HOSTILE}\\"));
+    violation.labels = vec![Label::new(place.clone(), HOSTILE)];
+    violation.trace = vec![Step::new(Place::new(format!("{HOSTILE}.h"), 1, 1, ""), HOSTILE, 0)];
+    for source in ["nd_int", HOSTILE] {
+        let mut input = Input::new(InputKind::Nondet, source, HOSTILE);
+        (input.variable, input.bytes) = (Some(HOSTILE.into()), (-2i32).to_le_bytes().into());
+        violation.inputs.push(input);
     }
+    violation
+}
+
+/// Reports of each verdict in which every text is hostile, and a proof that did not run.
+fn hostile_summary() -> (Vec<Report>, Summary) {
+    let place = hostile_violation().place;
+    let unknown = Unknown::new(Reason::Bound, HOSTILE).at(place.clone()).with_help(HOSTILE);
+    let outcomes = [
+        Outcome::verified(HOSTILE),
+        Outcome::violated(HOSTILE, vec![hostile_violation()]),
+        Outcome::unknown(HOSTILE, unknown),
+    ];
+    let reports = outcomes.map(|mut outcome| {
+        outcome.assumptions.push(HOSTILE.into());
+        outcome.notes.push(HOSTILE.into());
+        outcome.warnings.extend([Some(place.clone()), None].map(|at| Warning::new(HOSTILE, at)));
+        outcome.stats.push((HOSTILE.into(), Stat::Ranking(vec![(HOSTILE.into(), 1)])));
+        Report::new(&outcome, Duration::ZERO)
+    });
+    let mut summary = Summary::default();
+    reports.iter().for_each(|report| summary.push(HOSTILE, Ok(report.clone())));
+    summary.push(HOSTILE, Err(HOSTILE.into()));
+    (reports.into(), summary)
+}
+
+#[track_caller]
+fn assert_harmless(output: &str) {
+    let is_active = |c: char| c != '\n' && HOSTILE.contains(c) && !c.is_ascii_graphic() && c != ' ';
+    assert!(!output.contains(is_active), "{output:?}");
+}
+
+#[test]
+fn no_control_character_reaches_any_output() {
+    let (reports, summary) = hostile_summary();
+    let mut options = TextOptions::default();
+    (options.full_trace, options.stats) = (true, true);
+    for text in [Some(HOSTILE.to_owned()), None] {
+        let sources = |_: &str| text.clone();
+        for report in &reports {
+            assert_harmless(&report.to_text(&sources, &options));
+            assert_harmless(&(report.to_json() + &report.to_sarif(&sources)));
+            assert_harmless(&Summary::line(HOSTILE, &Ok(report.clone()), &options));
+        }
+        assert_harmless(&summary.to_text(&sources, &options));
+        assert_harmless(&(summary.to_json() + &summary.to_sarif(&sources)));
+    }
+}
+
+/// The types are generated from the schema. They refuse a wrong type or a missing property, and
+/// drop an unknown one, so a log that comes back whole has none of the three.
+#[test]
+fn sarif_fits_the_types_of_its_schema() {
+    let (reports, summary) = hostile_summary();
+    let sources = |_: &str| Some(HOSTILE.to_owned());
+    let logs = reports.iter().map(|report| report.to_sarif(&sources));
+    for log in logs.chain([summary.to_sarif(&sources)]) {
+        let typed: serde_sarif::sarif::Sarif = serde_json::from_str(&log).unwrap();
+        assert_eq!(json!(typed), serde_json::from_str::<Value>(&log).unwrap());
+    }
+}
+
+#[test]
+fn hostile_text_stays_inside_the_comments_and_strings_of_a_reproducer() {
+    let (violation, hostile) = (hostile_violation(), Path::new(HOSTILE));
+    let mut unit = CUnit::new(hostile);
+    unit.listing = "declare i32 @nd_int()\ndefine i32 @main() {\n}".into();
+    let in_c = CProgram::new(hostile, hostile, vec![unit]).reproducer(&violation, hostile).unwrap();
+    assert!(in_c.source.contains("case 1: return -2;"));
+    let mut program = RustProgram::new(hostile, hostile, String::new());
+    program.entry = format!("a::{HOSTILE}");
+    let in_file = program.reproducer(&violation, hostile).unwrap();
+    program.cargo_flags = Some(vec![HOSTILE.into()]);
+    for reproducer in [in_c, in_file, program.reproducer(&violation, hostile).unwrap()] {
+        assert_harmless(&(reproducer.source.clone() + &reproducer.command));
+        reproducer.files.iter().for_each(|(_, text)| assert_harmless(text));
+        for line in reproducer.source.lines() {
+            let is_spliced = line.contains("//") && (line.ends_with('\\') || line.ends_with("??/"));
+            assert!(!line.starts_with("#error") && !is_spliced, "{line}");
+        }
+    }
+}
+
+#[test]
+fn stored_reports_still_open() {
+    let stored: Vec<Report> = serde_json::from_str(include_str!("schema-1.json")).unwrap();
+    let texts: Vec<_> = stored.iter().map(text).collect();
+    assert!(texts[0].contains("freed here") && texts[0].contains("violated: 1 of"), "{}", texts[0]);
+    assert!(
+        texts[1].contains("undecided: ") && texts[1].contains("unknown: bound"),
+        "{}",
+        texts[1]
+    );
+    assert!(texts[2].starts_with("error[assertion]: only what"), "{}", texts[2]);
 }

@@ -6,6 +6,7 @@ use tenure_ir::Site;
 
 /// A kind of pointer, in the order of the inference lattice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Kind {
     /// `?'a T`: borrowed, and valid until something that it may alias is freed.
     Weak,
@@ -23,12 +24,12 @@ pub enum Kind {
 
 impl Kind {
     /// Whether it is borrowed, and so cannot be stored or freed.
-    pub fn is_reference(self) -> bool {
+    pub(crate) fn is_reference(self) -> bool {
         self < Self::Unique
     }
 
     /// Whether it may be used while it dangles.
-    pub fn may_dangle(self) -> bool {
+    pub(crate) fn may_dangle(self) -> bool {
         self >= Self::Shared
     }
 

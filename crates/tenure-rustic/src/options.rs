@@ -37,6 +37,7 @@ pub enum Error {
     Timeout,
     /// The checker refused the inferred typing, which is a fault in this crate.
     #[error("the typing of `{function}` is invalid: {rule}")]
+    #[non_exhaustive]
     Rejected {
         /// Where the rule is broken.
         function: String,

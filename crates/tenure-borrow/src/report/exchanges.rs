@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use tenure_ir::exchange::{Base, Party};
-use tenure_ir::{Function, FunctionId, Origin, Region, Site};
+use tenure_ir::{FunctionId, Origin, Region, Site};
 
 use crate::memory::Run;
 use crate::{AccessKind, Machine, Object, Pointer, Value};
@@ -43,8 +43,9 @@ impl<'a> Machine<'a> {
 
     /// The exchange that a function is a part of if it is entered now.
     pub(crate) fn enter_exchange(&mut self, id: FunctionId, arguments: &[Value]) -> Option<usize> {
-        let Function { name, origin, .. } = &self.module.functions[id];
-        if *origin == Origin::Program {
+        let function = &self.module.functions[id];
+        let (name, origin) = (function.display_name(), function.origin);
+        if origin == Origin::Program {
             // Constructors take no arguments, and an entry point that takes none needs no exchange.
             if let [start] = &mut self.frames[..]
                 && let Some(index) = start.exchange.take_if(|_| !arguments.is_empty())
@@ -59,7 +60,7 @@ impl<'a> Machine<'a> {
             Some(caller) if self.module.functions[self.site.function].origin != Origin::Program => {
                 return caller.exchange;
             }
-            Some(_) if *origin == Origin::Model => Party::Model,
+            Some(_) if origin == Origin::Model => Party::Model,
             Some(_) => Party::Stub,
         };
         Some(self.begin_exchange(party, name, arguments))

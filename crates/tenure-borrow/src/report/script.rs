@@ -29,7 +29,7 @@ impl Machine<'_> {
                 exchange.inputs = position(raw.inputs.start)..position(raw.inputs.end);
                 exchange
             });
-        calls.chain(script.locals()).chain(script.globals()).collect()
+        calls.chain(script.locals()).chain(script.globals()).chain(script.functions()).collect()
     }
 }
 
@@ -119,12 +119,13 @@ impl Script<'_, '_> {
     fn datum(&self, raw: &RawExchange<'_>, value: &Value) -> Datum {
         match value {
             Value::Integer(integer) => Datum::Bytes(integer.bits.to_bytes()),
-            Value::Pointer(Pointer { object: None, offset, .. }) => {
-                let size = self.machine.pointer_width() as usize / 8;
-                Datum::Bytes(offset.to_le_bytes()[..size].to_vec())
-            }
+            Value::Pointer(Pointer { object: None, offset, .. }) => self.wild(*offset),
             Value::Pointer(pointer) => Datum::Pointer(self.address(raw, *pointer)),
         }
+    }
+
+    fn wild(&self, address: u64) -> Datum {
+        Datum::Bytes(address.to_le_bytes()[..self.machine.pointer_width() as usize / 8].to_vec())
     }
 
     /// Counts from the nearest pointer into the same object that the exchange was given.
@@ -159,7 +160,8 @@ impl Script<'_, '_> {
         let local = |site: Site, name: &str, changes: Vec<Change>| {
             let function = &module.functions[site.function];
             (function.origin == Origin::Program && !changes.is_empty()).then(|| {
-                let mut exchange = Exchange::new(Party::Local(function.name.clone()), name);
+                let mut exchange =
+                    Exchange::new(Party::Local(function.display_name().to_owned()), name);
                 (exchange.place, exchange.changes) = (module.place([site]), changes);
                 exchange.is_arbitrary = true;
                 exchange
@@ -178,6 +180,15 @@ impl Script<'_, '_> {
             local(state.made?.0, state.name.unwrap_or("a block"), self.read_of(source, variable))
         });
         in_registers.chain(in_memory).collect()
+    }
+
+    fn functions(&self) -> impl Iterator<Item = Exchange> {
+        self.machine.module.functions.iter().filter_map(|(id, function)| {
+            let address = self.machine.memory[Object::Function(id)].address?;
+            let mut exchange = Exchange::new(Party::Function, function.display_name());
+            exchange.values = Some(vec![self.wild(address)]);
+            Some(exchange)
+        })
     }
 
     fn globals(&self) -> impl Iterator<Item = Exchange> {

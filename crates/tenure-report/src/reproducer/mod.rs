@@ -2,21 +2,48 @@
 
 mod c;
 mod rust;
+mod shell;
+
+use std::path::{Path, PathBuf};
 
 use tenure_engine::{Input, Violation};
 
 use crate::escape::printable;
-pub use c::{CProgram, CType};
-pub use rust::{RustCode, RustProgram};
+pub use c::{CProgram, CUnit};
+pub use rust::RustProgram;
 
-/// A generated source file.
+/// A generated source file, and how to run it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Reproducer {
     /// The text of the file.
     pub source: String,
+    /// One line for bash, which builds and runs it from any folder. The file's heading quotes it.
+    pub command: String,
+    /// The other files that the command needs. One that starts with `#!` must be executable.
+    pub files: Vec<(PathBuf, String)>,
     /// The inputs that it cannot supply. If there are any, the native run may go another way.
     pub unset_inputs: Vec<String>,
+}
+
+/// Why a violation has no reproducer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Unreproducible(String);
+
+impl Reproducer {
+    /// How every reproducer starts.
+    pub const OPENING: &str = "// Reproduces ";
+
+    /// The folder for the files that the reproducer at `path` needs.
+    pub fn folder(path: &Path) -> PathBuf {
+        path.with_added_extension("files")
+    }
+}
+
+/// Where the command puts the executable. It has a slash, so that a shell does not search for it.
+fn executable(reproducer: &Path) -> PathBuf {
+    Path::new(".").join(reproducer).with_added_extension("out")
 }
 
 /// A line comment that no text can end early, or continue on to the next line.
@@ -29,7 +56,8 @@ fn comment(text: &str) -> String {
 
 fn heading(violation: &Violation, command: &str) -> String {
     let Violation { check, place, message, .. } = violation;
-    let what = comment(&format!("Reproduces {check} at {place}: {message}"));
+    let opening = Reproducer::OPENING.trim_start_matches("// ");
+    let what = comment(&format!("{opening}{check} at {place}: {message}"));
     format!("{what}// Build and run it with:\n//\n{}", comment(&format!("  {command}")))
 }
 
@@ -37,8 +65,10 @@ fn name_of(input: &Input) -> &str {
     input.variable.as_deref().unwrap_or(&input.source)
 }
 
-fn byte_list(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:#04x}")).collect::<Vec<_>>().join(", ")
+/// Whether an uninitialized value is the compiler's own, such as padding, and not a variable.
+fn is_filler(name: &str) -> bool {
+    name == "undefined"
+        || name.strip_prefix('_').is_some_and(|rest| rest.starts_with(char::is_numeric))
 }
 
 pub(crate) fn is_identifier(name: &str) -> bool {

@@ -262,8 +262,9 @@ impl Lowering<'_, '_> {
                 self.clarifier.opaque |= !self.draft.body.is_local(pointer);
                 Step::BeginScope(pointer)
             }
-            // The other planes hold no pointers, and accesses to them are not checked.
-            (Op::Load { .. } | Op::Store { .. } | Op::Fill { .. } | Op::Copy { .. }, []) => return,
+            // The other planes hold only addresses, and accesses to them are not checked.
+            (&Op::Store { value, .. }, []) => return self.expose(value),
+            (Op::Load { .. } | Op::Fill { .. } | Op::Copy { .. }, []) => return,
             _ => {
                 self.clarifier.opaque = true;
                 results.iter().for_each(|&result| self.forge(result, true));

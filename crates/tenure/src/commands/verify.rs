@@ -81,7 +81,7 @@ fn verify_one(
     terminal::print(&match args.format {
         Format::Text => report.to_text(&source_text, options),
         Format::Json => report.to_json(),
-        Format::Sarif => report.to_sarif(),
+        Format::Sarif => report.to_sarif(&source_text),
     })?;
     Ok(report.verdict().into())
 }
@@ -111,7 +111,7 @@ fn verify_many(
     terminal::print(&match args.format {
         Format::Text => format!("\n{}", summary.to_text(&source_text, options)),
         Format::Json => summary.to_json(),
-        Format::Sarif => summary.to_sarif(),
+        Format::Sarif => summary.to_sarif(&source_text),
     })?;
     Ok(if summary.has_errors() { Exit::BadInput } else { summary.verdict().into() })
 }

@@ -2,24 +2,20 @@
 
 mod c;
 mod rust;
-mod shell;
-mod symbols;
 
 use std::ffi::OsString;
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use tenure_engine::{Outcome, Warning};
+use tenure_engine::{Check, Outcome, Violation, Warning};
 use tenure_report::Reproducer;
 
 use crate::input::{Kind, Program};
 use crate::proof::Proof;
 use crate::session::Session;
 use crate::{files, terminal};
-
-/// How every reproducer starts. A file that starts otherwise is someone's work.
-const SIGNATURE: &str = "// Reproduces ";
 
 #[derive(Clone)]
 pub(crate) enum Destination {
@@ -59,10 +55,11 @@ impl Destination {
     }
 }
 
+/// A file that does not start as a reproducer does is someone's work.
 fn refuse_to_overwrite(path: &Path) -> Result<()> {
     let old = if path.is_file() { fs::read(path).unwrap_or_default() } else { Vec::new() };
     ensure!(
-        old.is_empty() || old.starts_with(SIGNATURE.as_bytes()),
+        old.is_empty() || old.starts_with(Reproducer::OPENING.as_bytes()),
         "{} exists and is no reproducer, so --reproduce will not overwrite it",
         path.display()
     );
@@ -79,51 +76,67 @@ pub(crate) fn write(
     session: &Session,
 ) {
     let Some(violation) = outcome.violations.first() else { return };
-    let attempt = || -> Result<(PathBuf, String, Reproducer)> {
-        let kind = Kind::of_proof(proof)?;
-        let path = destination
-            .file(proof, if matches!(kind, Kind::Rust | Kind::Cargo) { "rs" } else { "c" });
-        refuse_to_overwrite(&path)?;
-        let (command, reproducer) = match (kind, program) {
-            (Kind::C | Kind::Llvm, Some(program)) => {
-                c::generate(&path, violation, program, proof, session)?
-            }
-            (Kind::Rust | Kind::Cargo, _) => rust::generate(&path, violation, proof, session)?,
-            _ => bail!("only C and Rust programs run natively"),
-        };
-        save(&path, &reproducer.source)?;
-        Ok((path, command, reproducer))
-    };
-    let mut warn = |message: String| outcome.warnings.push(Warning::new(message, None));
-    match attempt() {
-        Ok((path, command, Reproducer { mut unset_inputs, .. })) => {
-            unset_inputs.dedup();
-            if !unset_inputs.is_empty() {
-                let more = if unset_inputs.len() > 4 { " and others" } else { "" };
-                unset_inputs.truncate(4);
-                let names = unset_inputs.join(", ");
-                warn(format!(
-                    "the reproducer cannot set {names}{more}, so its run may go another way"
-                ));
-            }
-            if !proof.replace.is_empty() {
-                warn("the reproducer does not apply --replace".to_owned());
-            }
-            outcome.notes.push(format!("wrote {}; run it with\n{command}", path.display()));
+    let (path, reproducer) = match generate(destination, violation, program, proof, session) {
+        Ok(written) => written,
+        Err(error) => {
+            let message = format!("no reproducer was written: {}", terminal::describe(&error));
+            return outcome.warnings.push(Warning::new(message, None));
         }
-        Err(error) => warn(format!("no reproducer was written: {}", terminal::describe(&error))),
-    }
+    };
+    let unseen = (violation.check == Check::Ownership)
+        .then(|| "no sanitizer checks ownership, so the reproducer's run may pass".to_owned());
+    let doubts = unseen.into_iter().chain(unset_warning(reproducer.unset_inputs));
+    outcome.warnings.extend(doubts.map(|message| Warning::new(message, None)));
+    outcome.notes.push(format!(
+        "wrote {}; run it with
+{}",
+        path.display(),
+        reproducer.command
+    ));
 }
 
-fn save(path: &Path, text: &str) -> Result<()> {
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let saved = fs::create_dir_all(folder).and_then(|()| fs::write(path, text));
-    saved.with_context(|| format!("cannot write {}", path.display()))
+fn generate(
+    destination: &Destination,
+    violation: &Violation,
+    program: Option<&Program>,
+    proof: &Proof,
+    session: &Session,
+) -> Result<(PathBuf, Reproducer)> {
+    let kind = Kind::of_proof(proof)?;
+    let path =
+        destination.file(proof, if matches!(kind, Kind::Rust | Kind::Cargo) { "rs" } else { "c" });
+    refuse_to_overwrite(&path)?;
+    let reproducer = match (kind, program.and_then(|program| program.module().ok())) {
+        (Kind::C | Kind::Llvm, Some(module)) => {
+            c::generate(&path, violation, module, proof, session)?
+        }
+        (Kind::Rust | Kind::Cargo, module) => {
+            rust::generate(&path, violation, module, proof, session)?
+        }
+        _ => bail!("only C and Rust programs run natively"),
+    };
+    save(&path, &reproducer.source)?;
+    reproducer.files.iter().try_for_each(|(path, text)| save(path, text))?;
+    Ok((path, reproducer))
 }
 
-/// Where the command puts the executable. It has a slash, so that a shell does not search for it.
-fn executable(reproducer: &Path) -> PathBuf {
-    let mut name = Path::new(".").join(reproducer).into_os_string();
-    name.push(".out");
-    name.into()
+fn unset_warning(mut names: Vec<String>) -> Option<String> {
+    const MOST_NAMES: usize = 4;
+    names.dedup();
+    let more = if names.len() > MOST_NAMES { " and others" } else { "" };
+    names.truncate(MOST_NAMES);
+    let names = names.into_iter().reduce(|all, next| format!("{all}, {next}"))?;
+    Some(format!("the reproducer cannot set {names}{more}, so its run may go another way"))
+}
+
+fn save(path: &Path, text: impl AsRef<[u8]>) -> Result<()> {
+    let save = || {
+        fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
+        fs::write(path, &text)?;
+        match text.as_ref().starts_with(b"#!") {
+            true => fs::set_permissions(path, fs::Permissions::from_mode(0o755)),
+            false => Ok(()),
+        }
+    };
+    save().with_context(|| format!("cannot write {}", path.display()))
 }

@@ -1,125 +1,81 @@
-//! Works out how to build a Rust program natively, with its reproducer as a test.
+//! Finds how a Rust program compiles natively.
 
-use std::ffi::OsString;
-use std::path::{self, Path};
+use std::env;
+use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use tenure_compile::Rustc;
-use tenure_engine::{Check, Input, Violation};
-use tenure_report::{Reproducer, RustCode, RustProgram};
+use anyhow::Result;
+use tenure_compile::{Limits, Rustc};
+use tenure_engine::Violation;
+use tenure_ir::Module;
+use tenure_report::{Reproducer, RustProgram};
 
-use super::{executable, shell};
 use crate::files;
 use crate::input::{Kind, rust};
 use crate::proof::Proof;
 use crate::session::Session;
 
-/// The command that builds and runs the reproducer, and the reproducer.
+/// Cargo's options that choose the crates of a package.
+const TARGET_OPTIONS: [&str; 6] = ["--lib", "--bin", "--test", "--example", "--bench", "--all-t"];
+
 pub(super) fn generate(
     path: &Path,
     violation: &Violation,
+    module: Option<&Module>,
     proof: &Proof,
     session: &Session,
-) -> Result<(String, Reproducer)> {
-    ensure!(
-        violation.inputs.iter().all(|input| !input.source.ends_with("rand") || is_scalar(input)),
-        "`rand` returns a compound value here: use `tenure_harness::any`"
-    );
+) -> Result<Reproducer> {
     let limits = session.limits();
     let rustc = rust::compiler(proof, &limits)?;
-    let output = path::absolute(executable(path))?;
-    let mut flags = rustc.shared_flags(&["kani"], &limits)?;
-    if matches!(violation.check, Check::Unreachable | Check::OutOfBounds) {
-        // The standard library then checks the preconditions of its unsafe functions.
-        flags.push("-Zub-checks=yes".into());
-    }
-    if !matches!(violation.check, Check::Unreachable | Check::Panic) {
-        flags.extend(["-g".into(), "-Zsanitizer=address".into()]);
-        flags.push("-Cunsafe-allow-abi-mismatch=sanitizer".into());
-    }
+    let is_package = Kind::of_proof(proof)? == Kind::Cargo;
+    let mut program =
+        if is_package { package(proof, &rustc, &limits)? } else { file(proof, &rustc, &limits)? };
 
-    let mut steps = vec![shell::join([Path::new("cd"), &std::env::current_dir()?])];
-    let (mut program, links) = if Kind::of_proof(proof)? == Kind::Cargo {
-        let (program, build, links) = package(proof, &rustc, &flags, &output)?;
-        steps.push(build);
-        (program, links)
-    } else {
-        file(proof, &rustc, session)?
-    };
-    let entry = proof.entry_name();
-    program.is_marked =
-        rust::marked_proofs(proof, session.limits())?.iter().any(|marked| marked == entry);
-
-    let ours =
-        ["rustc", "--test", "-Zpanic-abort-tests", "--crate-name=reproducer"].map(Into::into);
-    let files = [shell::operand(path).into(), "-o".into(), output.clone().into()];
-    let flags = flags.into_iter().map(OsString::from);
-    let compile = shell::join(ours.into_iter().chain(flags).chain(links).chain(files));
-    steps.push(format!("RUSTC_BOOTSTRAP=1 {compile}"));
-    steps.push(format!("{} --exact {}", shell::join([output]), RustProgram::TEST));
-    let command = steps.join(" && ");
-    let reproducer = program.reproducer(violation, &command);
-    Ok((command, reproducer))
+    // The entry point may be named by the end of its path.
+    let is_entry =
+        |path: &&str| format!("::{path}").ends_with(&format!("::{}", proof.entry_name()));
+    let in_crate = |path: &str| Some(path.split_once("::")?.1.to_owned());
+    let marked = rust::marked_proofs(proof, limits)?;
+    let marked = marked.iter().map(String::as_str).filter(is_entry).min_by_key(|path| path.len());
+    let functions = module.into_iter().flat_map(|module| module.functions.values());
+    let paths = functions.map(|function| function.display_name()).filter(is_entry);
+    program.is_marked = marked.is_some();
+    program.entry = match marked {
+        Some(path) if !is_package => Some(path.to_owned()),
+        _ => marked.or(paths.min_by_key(|path| path.matches("::").count())).and_then(in_crate),
+    }
+    .unwrap_or(proof.entry_name().to_owned());
+    Ok(program.reproducer(violation, path)?)
 }
 
-fn is_scalar(input: &Input) -> bool {
-    let text = input.text.as_str();
-    let is_literal =
-        text.parse::<f64>().is_ok() || text.parse::<bool>().is_ok() || text.starts_with('\'');
-    is_literal && !input.source.starts_with("variant of")
+fn program(root: &Path) -> Result<RustProgram> {
+    Ok(RustProgram::new(env::current_dir()?, root, files::read_text(root)?))
 }
 
-/// A program of one crate becomes part of the test's own.
-fn file(proof: &Proof, rustc: &Rustc, session: &Session) -> Result<(RustProgram, Vec<OsString>)> {
+fn file(proof: &Proof, rustc: &Rustc, limits: &Limits) -> Result<RustProgram> {
     let source = &proof.sources[0];
-    let text = files::read_text(source)?;
-    let is_inner = |line: &str| ["#!", "//!", "/*!"].iter().any(|start| line.starts_with(start));
-    let code = match path::absolute(source)?.to_str() {
-        Some(path) if !text.lines().any(is_inner) => RustCode::File(path.to_owned()),
-        _ => RustCode::Text(text),
-    };
-    let limits = session.limits();
     let mut flags = rust::flags(proof);
     if !flags.iter().any(|flag| flag.starts_with("--edition")) {
-        flags.push("--edition=2021".into());
-        if rustc.llvm(source, &flags, &limits).is_err() {
-            *flags.last_mut().expect("one was just added") = "--edition=2024".into();
-        }
+        let older = [&flags[..], &["--edition=2021".to_owned()]].concat();
+        let is_older = rustc.llvm(source, &older, limits).is_ok();
+        flags.push(format!("--edition={}", if is_older { 2021 } else { 2024 }));
     }
-    let harness = rustc.shared_flags(&["tenure_harness"], &limits)?;
-    flags.extend(harness.into_iter().filter(|flag| flag.starts_with("--extern")));
-    Ok((RustProgram::new(code, proof.entry_name()), flags.into_iter().map(Into::into).collect()))
+    let mut program = program(source)?;
+    program.flags = [rustc.shared_flags(&["tenure_harness", "kani"], limits)?, flags].concat();
+    Ok(program)
 }
 
-/// A package's library is built first, by the command that this gives, and then linked.
-fn package(
-    proof: &Proof,
-    rustc: &Rustc,
-    flags: &[String],
-    output: &Path,
-) -> Result<(RustProgram, String, Vec<OsString>)> {
-    let names = proof.entry_name().split_once("::");
-    let (library, entry) = names.context("--entry does not start with the library's name")?;
-    let target = output.with_extension("target");
-    let cargo = ["cargo", "build", "--quiet", "--target", rustc.host()].map(OsString::from);
-    let places = [
-        "--manifest-path".into(),
-        (&proof.sources[0]).into(),
-        "--target-dir".into(),
-        (&target).into(),
-    ];
-    let build = format!(
-        "RUSTC_BOOTSTRAP=1 CARGO_ENCODED_RUSTFLAGS={} {}",
-        shell::join([flags.join("\x1f")]),
-        shell::join(cargo.into_iter().chain(places).chain(proof.flags.iter().map(Into::into)))
-    );
-    let built = target.join(rustc.host()).join("debug");
-    let folders = [built.join("deps"), target.join("debug/deps"), built];
-    let mut links: Vec<OsString> = folders[1..]
-        .iter()
-        .chain(&folders[..1])
-        .flat_map(|folder| ["-L".into(), folder.into()])
-        .collect();
-    links.push("--edition=2021".into());
-    Ok((RustProgram::new(RustCode::Library(library.to_owned()), entry), build, links))
+fn package(proof: &Proof, rustc: &Rustc, limits: &Limits) -> Result<RustProgram> {
+    let root = rust::root_crate(proof, rustc, limits)?;
+    let mut program = program(&root.source)?;
+    let own = env::var("RUSTFLAGS").unwrap_or_default();
+    program.flags.extend(own.split_whitespace().map(str::to_owned));
+    program.flags.extend(rustc.shared_flags(&["kani"], limits)?);
+
+    let manifest = format!("--manifest-path={}", proof.sources[0].display());
+    let mut flags = [&[manifest, format!("--target={}", rustc.host())][..], &proof.flags].concat();
+    if !flags.iter().any(|flag| TARGET_OPTIONS.iter().any(|start| flag.starts_with(start))) {
+        flags.push(if root.is_library { "--lib" } else { "--bins" }.to_owned());
+    }
+    program.cargo_flags = Some(flags);
+    Ok(program)
 }

@@ -6,7 +6,7 @@ mod package;
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
-use tenure_compile::{DataModel, Limits, Rustc};
+use tenure_compile::{CompiledCrate, DataModel, Limits, Rustc};
 use tenure_ir::Module;
 use tenure_llvm::{Error, Input, Options, Origin};
 
@@ -66,6 +66,11 @@ pub(crate) fn marked_proofs(proof: &Proof, limits: Limits) -> Result<Vec<String>
     };
     paths.sort();
     Ok(paths)
+}
+
+/// The crate of a package that has the entry point.
+pub(crate) fn root_crate(proof: &Proof, rustc: &Rustc, limits: &Limits) -> Result<CompiledCrate> {
+    Ok(Package::build(proof, rustc, limits)?.root(proof.entry_name())?.0.clone())
 }
 
 /// The crate of a single file has no name that the user gave it, so the paths start after that.

@@ -54,7 +54,7 @@ impl<'a> Package<'a> {
 
     /// The linker chooses among the functions of the root and of all libraries. It never sees two
     /// programs, so the choice between those is made here.
-    fn root(&self, entry: &str) -> Result<(&CompiledCrate, Input<'static>)> {
+    pub(super) fn root(&self, entry: &str) -> Result<(&CompiledCrate, Input<'static>)> {
         let mut candidates = Vec::new();
         for own in self.own() {
             let module = self.module(&own.ir)?;
