@@ -19,7 +19,7 @@ fn symptoms(check: &str) -> &'static [&'static str] {
         "memory-leak" => &["LeakSanitizer"],
         "uninitialized-read" => &["use-of-uninitialized-value"],
         "use-after-free" => &["heap-use-after-free"],
-        "use-after-scope" => &["stack-use-after", "uninitialized stack frame"],
+        "use-after-scope" => &["stack-use-after"],
         "double-free" => &["double-free"],
         "invalid-free" => &["was not malloc()-ed", "freed with another size"],
         "overlapping-copy" => &["param-overlap", "unsafe precondition"],

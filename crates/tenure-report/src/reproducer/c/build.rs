@@ -136,10 +136,10 @@ impl Build<'_> {
     /// A second command, for the checks in which GCC sees some faults that clang misses.
     pub(super) fn with_gcc(&self, violation: &Violation) -> Option<String> {
         use Check::{DivisionByZero, OutOfBounds, UseAfterScope};
-        // Only the C library's own checks know the bounds of a member, or a stale `jmp_buf`.
+        // Only the C library's own checks know the bounds of a member.
         let ends_in = |call: &Exchange| call.party == Party::Model && call.values.is_none();
-        let is_for_library = violation.exchanges.iter().any(ends_in)
-            && ["member", "longjmp"].iter().any(|word| violation.message.contains(word));
+        let is_for_library =
+            violation.exchanges.iter().any(ends_in) && violation.message.contains("member");
         let compiler = match violation.check {
             _ if self.scripts().next().is_some() => return None,
             _ if is_for_library => "gcc -Og -D_FORTIFY_SOURCE=2",
