@@ -55,6 +55,16 @@ impl Translator<'_> {
         if let Some(index) = self.instances.iter().position(|known| *known == instance) {
             return Ok(index);
         }
+        // MIR prints both by the bare name.
+        let items = &self.resolver.items[0];
+        let is_item =
+            |name: &&String| items.data.contains_key(*name) || items.traits.contains_key(*name);
+        if let Some(name) = instance.bindings.keys().find(is_item).filter(|_| !instance.is_library)
+        {
+            return Err(Error::unsupported(format_args!(
+                "both an item and a generic parameter named `{name}`"
+            )));
+        }
         if self.instances.len() == MOST_FUNCTIONS {
             return Err(Error::unsupported(format_args!("more than {MOST_FUNCTIONS} functions")));
         }

@@ -4,10 +4,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenure_engine::{Reason, Unknown};
 use tenure_ir::{
-    BlockId, Cfg, Check, Checks, Function, FunctionId, Instruction, Module, Op, Operand, Site,
+    BlockId, Cfg, Check, Checks, Function, FunctionId, Instruction, Module, Op, Operand, Register,
+    Site,
 };
 
 use super::output::{has_plain_streams, printed};
+use super::repeats::repeated;
 
 /// The most instructions in all copies together.
 const MOST_INSTRUCTIONS: usize = 30_000;
@@ -177,6 +179,10 @@ impl<'a> Expansion<'a> {
                 .map(move |(index, instruction)| (Site { function, block, index }, instruction))
         };
         self.blocks(copy).iter().flat_map(of_block).collect()
+    }
+
+    pub(super) fn repeated(&self, site: Site) -> Option<Register> {
+        repeated(&self.module.functions[site.function], &self.cfgs[&site.function], site)
     }
 
     pub(super) fn is_in_loop(&self, site: Site) -> bool {

@@ -60,6 +60,9 @@ impl Translator<'_> {
                 write,
             )),
             Op::Alloc { size, .. } => Value::Pointer(self.allocate(&self.number(size, false))),
+            Op::Load { .. } if let Some(earlier) = self.repeated_load() => {
+                self.value(earlier.into())
+            }
             Op::Load { pointer, align, plane: Plane::Data } => {
                 let slot = self.slot(self.copy, result);
                 let span = self.access(pointer, Term::int(self.size_of(slot.ty)), false, align);

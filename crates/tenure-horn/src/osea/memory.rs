@@ -4,7 +4,7 @@
 //! condition here can come out as it does in the real execution, and that keeps a proof of some
 //! checks valid when the others are only assumed.
 
-use tenure_ir::{Check, Operand, PointerQuery, Region, Type};
+use tenure_ir::{Check, Operand, PointerQuery, Region, Register, Type};
 
 use super::points_to::Origin;
 use super::translate::Translator;
@@ -130,6 +130,12 @@ impl Translator<'_> {
         }
     }
 
+    /// With a check off, an invalid load gives another value each time.
+    pub(super) fn repeated_load(&self) -> Option<Register> {
+        let are_checked = ACCESS_CHECKS.iter().all(|&check| self.checks.contains(check));
+        self.expansion.repeated(self.site).filter(|_| are_checked)
+    }
+
     /// For any failing execution, an array's watched element can be the last that is loaded from
     /// it. So failures count only in the executions where it is.
     pub(super) fn load(&mut self, span: &Span, result: &Slot) {
@@ -137,8 +143,20 @@ impl Translator<'_> {
         self.read(&span.reach, offset, &span.is_valid, result);
         let end = |start: &Term| start.add(&span.length);
         for view in &span.reach.views {
-            for cell in view.cells.iter().filter(|cell| cell.slot.ty == result.ty) {
+            let cells = || view.cells.iter().filter(|cell| cell.slot.ty == result.ty);
+            for cell in cells() {
                 if let Some((_, was_watched)) = cell.watch {
+                    // The element may have a cell of its own as well, and the two agree.
+                    if result.ty != Type::Pointer && cells().any(|own| own.offset.is_constant()) {
+                        let is_read = [
+                            span.is_valid.clone(),
+                            span.reach.hits(view),
+                            offset.equals(&cell.offset),
+                        ];
+                        let agree =
+                            cell.slot.parts(&result.value())[0].equals(&cell.slot.terms()[0]);
+                        self.builder.assume(Term::all(is_read).implies(&agree));
+                    }
                     let is_near =
                         Term::all([cell.offset.le(offset), offset.lt(&end(&cell.offset))]);
                     let is_watched = Term::any([is_near, span.is_valid.not()]);

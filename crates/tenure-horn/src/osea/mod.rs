@@ -6,6 +6,7 @@ mod instruction;
 mod memory;
 mod output;
 mod points_to;
+mod repeats;
 mod replay;
 mod scalar;
 mod signs;

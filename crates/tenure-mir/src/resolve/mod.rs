@@ -215,7 +215,9 @@ impl<'a> Resolver<'a> {
         let (is_library, generics) = (found.is_library, found.block.members.get(name));
         Ok(match self.mir(is_library)?.members.get(&(found.block.position, name)) {
             Some(&body) => {
-                let (body, bindings) = (body.to_owned(), found.bindings);
+                // A parameter that only a bound determines must not pass for a type of its name.
+                let unbound = found.block.generics.iter().map(|name| (name.clone(), Ty::unknown()));
+                let (body, bindings) = (body.to_owned(), unbound.chain(found.bindings).collect());
                 Some((
                     named(Instance { is_library, body, name: String::new(), bindings }),
                     generics,

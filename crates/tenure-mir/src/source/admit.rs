@@ -28,11 +28,8 @@ pub(super) fn parse(text: &str) -> Result<syn::File> {
     let tokens = text.trim_start_matches('\u{feff}').parse().map_err(|error| syntax(&error))?;
     check_tokens(tokens, LONGEST_NEST)?;
     let file = syn::parse_file(text).map_err(|error| syntax(&error))?;
-    let mut gate = Gate { outermost: Vec::new(), depth: 0, parameters: Vec::new(), refusal: None };
+    let mut gate = Gate { depth: 0, refusal: None };
     gate.visit_file(&file);
-    if let Some(name) = gate.parameters.iter().find(|name| gate.outermost.contains(name)) {
-        gate.refuse(format!("both a type and a generic parameter named `{name}`"));
-    }
     gate.refusal.map_or(Ok(file), |construct| Err(Error::unsupported(construct)))
 }
 
@@ -107,11 +104,8 @@ pub(super) fn is_conditional(attributes: &[syn::Attribute]) -> bool {
 }
 
 struct Gate {
-    /// The types that MIR prints by a bare name, as it does generic parameters.
-    outermost: Vec<String>,
     /// The number of items around the present one.
     depth: usize,
-    parameters: Vec<String>,
     refusal: Option<String>,
 }
 
@@ -145,9 +139,6 @@ impl Visit<'_> for Gate {
         }
         if let Some((name, _)) = super::names::definition(item).filter(|_| self.depth == 0) {
             self.check_name(name);
-            let is_data =
-                matches!(item, syn::Item::Struct(_) | syn::Item::Enum(_) | syn::Item::Union(_));
-            self.outermost.extend(is_data.then(|| name.to_string()));
         }
         self.depth += 1;
         visit::visit_item(self, item);
@@ -167,7 +158,6 @@ impl Visit<'_> for Gate {
             self.refuse("a default or an attribute for a type parameter");
         }
         self.check_name(&parameter.ident);
-        self.parameters.push(parameter.ident.to_string());
         visit::visit_type_param(self, parameter);
     }
 

@@ -41,6 +41,7 @@ pub(crate) struct Definition {
 pub(crate) struct Impl {
     /// MIR names it by this.
     pub(crate) position: Position,
+    pub(crate) generics: Vec<String>,
     /// Whether it applies only to types that implement some trait. That is never worked out.
     pub(crate) has_bounds: bool,
     pub(crate) owner: Ty,
@@ -129,7 +130,7 @@ impl Items {
                     (Reader::new(names, entry.scope, generics), parameters(generics));
                 let owner =
                     Ty::new(&path, generics.iter().map(|name| Ty::parameter(name)).collect());
-                self.add_derived(attrs, &owner);
+                self.add_derived(attrs, &owner, &generics);
                 reader.owner = Some(owner);
                 let variants = variants(&reader, entry.item).filter(|_| is_unique);
                 let (is_enum, is_outermost) =
@@ -158,12 +159,13 @@ impl Items {
         Ok(())
     }
 
-    fn add_derived(&mut self, attributes: &[syn::Attribute], owner: &Ty) {
+    fn add_derived(&mut self, attributes: &[syn::Attribute], owner: &Ty, generics: &[String]) {
         let all = attributes.iter().flat_map(|attribute| admit::opened(&attribute.meta));
         for (written, meaning) in all.filter_map(|meta| admit::derived(&meta)).flatten() {
             self.impls.push(Impl {
                 position: position(written.span().start()),
-                has_bounds: !owner.arguments.is_empty(),
+                generics: generics.to_vec(),
+                has_bounds: !generics.is_empty(),
                 owner: owner.clone(),
                 through: Some(Ty::new(standard::head(&meaning), Vec::new())),
                 types: FxHashMap::default(),
@@ -198,6 +200,7 @@ impl Items {
             position: position(
                 block.unsafety.map_or(block.impl_token.span, |token| token.span).start(),
             ),
+            generics: parameters(&block.generics),
             has_bounds: !bounds(&block.generics).is_empty(),
             through: reader.through,
             owner,

@@ -125,7 +125,10 @@ fn a_refusal_names_its_cause() {
         ("#![feature(never_type)] fn main() {}", "this use of the attribute `feature`"),
         ("mod u8 { pub const MAX: u32 = 3; } fn main() {}", "the program's own `u8`"),
         ("fn f<const N: u8>() {} fn main() {}", "a constant parameter"),
-        ("struct T; fn f<T>() {} fn main() {}", "both a type and a generic parameter named `T`"),
+        (
+            "struct T; fn f<T>() {} fn main() { f::<u8>() }",
+            "both an item and a generic parameter named `T`",
+        ),
         (
             "fn f<T: Copy>(x: T) -> (T, T, T) { (x, x, x) } fn main() { f(f(f(f(f(1))))); }",
             "a very large type",
