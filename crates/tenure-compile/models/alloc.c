@@ -2,9 +2,13 @@
 
 enum { MALLOC_ALIGNMENT = 16, PAGE_SIZE = 4096 };
 
-/* A macro, so that a report names the allocator that failed. */
-#define FAIL_IF_REFUSED(size) \
-  if (__tenure_allocation_fails() | ((size) > PTRDIFF_MAX)) return __tenure_set_errno(ENOMEM), NULL
+/* A macro, so that a report names the allocator that failed. The largest sizes can only fail, so a
+ * proof that assumes success leaves them out. */
+#define FAIL_IF_REFUSED(size) do { \
+  bool fails = __tenure_allocation_fails(); \
+  __tenure_assume(fails | ((size) <= PTRDIFF_MAX)); \
+  if (fails) return __tenure_set_errno(ENOMEM), NULL; \
+} while (0)
 
 void *malloc(size_t size) {
   FAIL_IF_REFUSED(size);
@@ -19,15 +23,17 @@ void free(void *block) {
   __tenure_free(block);
 }
 
-/* The product, or a size that every allocator refuses. */
+/* The product, or a size that no object has. */
 static size_t array_size(size_t count, size_t size) {
   size_t total;
   return __builtin_mul_overflow(count, size, &total) ? SIZE_MAX : total;
 }
 
 void *calloc(size_t count, size_t size) {
-  size_t total = array_size(count, size);
-  FAIL_IF_REFUSED(total);
+  size_t total;
+  bool overflows = __builtin_mul_overflow(count, size, &total);
+  FAIL_IF_REFUSED(overflows ? 0 : total);
+  if (overflows) return __tenure_set_errno(ENOMEM), NULL;
   void *block = __tenure_allocate(total, MALLOC_ALIGNMENT);
   __tenure_fill(block, 0, total);
   return block;
@@ -52,7 +58,9 @@ void *realloc(void *old, size_t size) {
 }
 
 void *reallocarray(void *old, size_t count, size_t size) {
-  return realloc(old, array_size(count, size));
+  size_t total;
+  if (__builtin_mul_overflow(count, size, &total)) return __tenure_set_errno(ENOMEM), NULL;
+  return realloc(old, total);
 }
 
 static bool is_power_of_two(size_t n) { return (n != 0) & ((n & (n - 1)) == 0); }

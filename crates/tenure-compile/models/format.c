@@ -140,8 +140,14 @@ static void convert(struct sink *sink, const char **format, va_list *arguments, 
     if (modifier == 'L' || (field.conversion | 32) == 'a') break;
     return put_float(sink, &field, value);
   case 'n':
-    if (rough) break;
+    if (rough) {
+      __tenure_note_assumption("approximation: %n stores any count when the text is not seen");
+      sink->length = any_size_up_to(INT_MAX);
+    }
     return store_integer(va_arg(*arguments, void *), bits, sink->length);
+  case 'm':
+    if (rough) return;
+    break;
   case '%':
     return put(sink, '%');
   }

@@ -10,6 +10,8 @@ static void sort(char *base, size_t count, size_t size, ComparisonWithContext *c
   if ((count < 2) | (size == 0)) return;
   char *spare = __builtin_alloca(size);
   for (size_t sorted = 1; sorted < count; sorted++) {
+    /* Other sorts compare other pairs, and the function may fail on those alone. */
+    for (size_t i = 0; i + 1 < sorted; i++) compare(base + i * size, base + sorted * size, context);
     for (size_t i = sorted; i > 0; i--) {
       char *left = base + (i - 1) * size, *right = left + size;
       if (compare(left, right, context) <= 0) break;

@@ -14,6 +14,8 @@ const ON_DEMAND: &str = include_str!("../prelude/on-demand.h");
 
 pub(crate) const TEXTS: [&str; 3] = [ALWAYS, BUILTINS, ON_DEMAND];
 
+const INPUT_PREFIXES: [&str; 3] = ["nondet_", "nd_", "__VERIFIER_nondet_"];
+
 const UNDECLARED_CALL: [&str; 2] =
     ["call to undeclared function '", "implicit declaration of function '"];
 const UNKNOWN_TYPE: [&str; 1] = ["unknown type name '"];
@@ -22,8 +24,8 @@ const CONFLICT: [&str; 3] =
 
 #[derive(Clone, Default)]
 pub(crate) struct Prelude {
-    added: BTreeSet<&'static str>,
-    withdrawn: BTreeSet<&'static str>,
+    added: BTreeSet<String>,
+    withdrawn: BTreeSet<String>,
 }
 
 impl Prelude {
@@ -31,8 +33,8 @@ impl Prelude {
         let wanted = declarations(ON_DEMAND).filter(|(name, _)| self.added.contains(name));
         let mut text = ALWAYS.to_owned();
         for (name, line) in declarations(BUILTINS).chain(wanted) {
-            if !self.withdrawn.contains(name) {
-                text.extend([line, "\n"]);
+            if !self.withdrawn.contains(&name) {
+                text.extend([&line, "\n"]);
             }
         }
         text
@@ -45,13 +47,13 @@ impl Prelude {
         let conflicting = quoted_after(messages, &CONFLICT);
         let mut changed = false;
         for (name, _) in declarations(BUILTINS) {
-            changed |= conflicting.contains(name) && self.withdrawn.insert(name);
+            changed |= conflicting.contains(&*name) && self.withdrawn.insert(name);
         }
         for (name, _) in declarations(ON_DEMAND) {
-            if self.added.contains(name) {
-                changed |= conflicting.contains(name) && self.withdrawn.insert(name);
+            if self.added.contains(&name) {
+                changed |= conflicting.contains(&*name) && self.withdrawn.insert(name);
             } else {
-                changed |= missing.contains(name) && self.added.insert(name);
+                changed |= missing.contains(&*name) && self.added.insert(name);
             }
         }
         changed
@@ -69,10 +71,14 @@ fn quoted_after<'a>(messages: &'a str, openings: &[&str]) -> BTreeSet<&'a str> {
 }
 
 /// Each line with the name that it declares: the last word before its first `(` or `;`.
-fn declarations(header: &'static str) -> impl Iterator<Item = (&'static str, &'static str)> {
+fn declarations(header: &str) -> impl Iterator<Item = (String, String)> {
     let code = header.lines().filter(|line| !line.starts_with("/*"));
-    code.filter_map(|line| {
+    let lines = code.flat_map(|line| {
+        let count = if line.contains(INPUT_PREFIXES[0]) { INPUT_PREFIXES.len() } else { 1 };
+        INPUT_PREFIXES[..count].iter().map(|prefix| line.replace(INPUT_PREFIXES[0], prefix))
+    });
+    lines.filter_map(|line| {
         let head = &line[..line.find(['(', ';'])?];
-        Some((head.rsplit([' ', '*']).next()?, line))
+        Some((head.rsplit([' ', '*']).next()?.to_owned(), line))
     })
 }
