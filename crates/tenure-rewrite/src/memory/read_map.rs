@@ -177,12 +177,12 @@ impl Terms {
     }
 
     /// Whether a read of unknown bytes at a symbolic offset is cheaper as a choice among constant
-    /// offsets, which needs no lemma for each pair of bytes.
+    /// offsets, which needs no lemma for each pair of bytes. The wider the read, the more that saves.
     pub(super) fn has_few_positions(&self, query: Query) -> bool {
         let count = self.range_within(query.place.offset, query.hint).count();
         self.options.address_ranges
             && !self.is_constant(query.place.offset)
-            && count <= MAX_CHAIN as u128 * u128::from(query.length().min(4)).pow(2)
+            && count <= 4 * u128::from(query.length().min(4)).pow(3)
     }
 
     pub(super) fn read_positions(&mut self, query: Query, waiting: &mut Waiting) -> Option<Step> {
