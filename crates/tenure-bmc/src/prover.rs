@@ -1,5 +1,6 @@
 //! Answers satisfiability questions, from earlier answers where it can.
 
+use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
@@ -23,6 +24,8 @@ const FIRST_PASS: u64 = 2_000;
 const MODEST_SIZES: [u128; 2] = [64, 1 << 20];
 /// More cases than this are asked in groups.
 const MAX_PARTS: usize = 200;
+/// The time between glances at all the open cases, as a multiple of the time that one takes.
+const BETWEEN_GLANCES: u32 = 16;
 
 /// When to give a question up.
 #[derive(Clone, Copy)]
@@ -144,26 +147,37 @@ impl<'a> Prover<'a> {
             }
             finding => return finding,
         }
-        self.find_in_order(terms, vc, &open, until)
+        self.find_in_order(terms, vc, &open, whole, until)
     }
 
+    /// Now and then `whole`, which is their disjunction, is put to the solver again with no effort
+    /// to search. It may by then think it worth trying all inputs, which costs no more for all cases
+    /// than for one.
     fn find_in_order(
         &mut self,
         terms: &mut Terms,
         vc: &Vc,
         cases: &[Term],
+        whole: Term,
         until: Option<Instant>,
     ) -> Finding {
         let cases = distribute(terms, cases);
         let groups = cases.chunks(cases.len().div_ceil(MAX_PARTS));
-        let mut open: Vec<Term> = groups.map(|group| terms.any(group.iter().copied())).collect();
-        for effort in [Some(FIRST_PASS), None] {
-            for case in std::mem::take(&mut open) {
-                match self.find(terms, vc, case, Patience { until, effort }) {
-                    Finding::Impossible => {}
-                    Finding::Undecided if effort.is_some() && !self.is_late(until) => {
-                        open.push(case)
-                    }
+        let mut open: VecDeque<_> =
+            groups.map(|group| (terms.any(group.iter().copied()), Some(FIRST_PASS))).collect();
+        let mut next_glance = Instant::now();
+        while let Some((case, effort)) = open.pop_front() {
+            match self.find(terms, vc, case, Patience { until, effort }) {
+                Finding::Impossible => {}
+                Finding::Undecided if effort.is_some() && !self.is_late(until) => {
+                    open.push_back((case, None))
+                }
+                finding => return finding,
+            }
+            let now = Instant::now();
+            if now >= next_glance && open.len() > 1 {
+                match self.find(terms, vc, whole, Patience { until, effort: Some(1) }) {
+                    Finding::Undecided => next_glance = now + now.elapsed() * BETWEEN_GLANCES,
                     finding => return finding,
                 }
             }

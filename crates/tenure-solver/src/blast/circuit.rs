@@ -26,6 +26,17 @@ impl Gate {
             Self::Parity(inputs) | Self::Majority(inputs) | Self::Mux(inputs) => inputs,
         }
     }
+
+    pub(super) fn map_inputs(self, rename: impl Fn(Lit) -> Lit) -> Self {
+        match self {
+            Self::Input => self,
+            Self::And(inputs) => Self::And(inputs.map(rename)),
+            Self::Xor(inputs) => Self::Xor(inputs.map(rename)),
+            Self::Parity(inputs) => Self::Parity(inputs.map(rename)),
+            Self::Majority(inputs) => Self::Majority(inputs.map(rename)),
+            Self::Mux(inputs) => Self::Mux(inputs.map(rename)),
+        }
+    }
 }
 
 /// The bit that an input stands for.
@@ -35,6 +46,8 @@ pub(super) struct Origin {
     pub(super) word: u32,
     pub(super) bit: u32,
     pub(super) is_boolean: bool,
+    /// Whether it is part of an address, an unwritten byte or the result of a function.
+    pub(super) is_application: bool,
 }
 
 pub(super) struct Circuit {

@@ -1,14 +1,18 @@
-//! The built-in solver: bit-blasting into a shared circuit, whose parts a SAT search and decision
-//! diagrams take turns on.
+//! The built-in solver: bit-blasting into a shared circuit, whose parts a SAT search, decision
+//! diagrams and a run on all inputs take turns on.
 
 mod circuit;
 mod cnf;
 mod diagram;
+mod enumerate;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use circuit::{Circuit, Origin};
 use cnf::Encoding;
+use enumerate::{Enumerated, Enumeration};
 use rustc_hash::FxHashSet;
 use sweep::{Order, Sweep, Swept};
 use tenure_rewrite::{Bits, Op, Term, Terms};
@@ -68,6 +72,7 @@ pub(crate) struct Blaster {
     shared: Encoding,
     /// The orders that have not been given up, each with whether it decided the latest hard query.
     sweeps: Vec<(Sweep, bool)>,
+    enumeration: Enumeration,
 }
 
 impl Default for Blaster {
@@ -80,6 +85,7 @@ impl Default for Blaster {
             sweeps: [Order::Sequential, Order::Interleaved]
                 .map(|order| (Sweep::new(order), false))
                 .into(),
+            enumeration: Enumeration::default(),
         }
     }
 }
@@ -91,7 +97,8 @@ pub(crate) struct Search {
     /// A solver in which the roots are facts. It learns shorter clauses than the shared one.
     own: Option<Encoding>,
     spent: u64,
-    /// The inputs that are set, if a decision diagram found the model.
+    may_enumerate: bool,
+    /// The inputs that are set, if the model was not found by the SAT search.
     witness: Option<FxHashSet<Lit>>,
 }
 
@@ -118,6 +125,7 @@ impl Blaster {
             roots,
             own: None,
             spent: 0,
+            may_enumerate: true,
             witness: None,
         })
     }
@@ -136,11 +144,18 @@ impl Blaster {
                 None if favoured && search.spent == 0 => (&mut self.shared, TURN / 20),
                 None => (&mut self.shared, TURN),
             };
-            let before = encoding.sat.conflicts();
+            let (before, steps) = (encoding.sat.conflicts(), encoding.sat.steps());
             let turn = turn.min(conflicts.saturating_sub(search.spent));
             let outcome = encoding.sat.solve(&search.assumptions, turn, stop);
             search.spent += encoding.sat.conflicts() - before;
-            if outcome != Outcome::Open || search.spent >= conflicts || stop() {
+            self.enumeration.earn(encoding.sat.steps() - steps);
+            if outcome != Outcome::Open || stop() {
+                return outcome;
+            }
+            if let Some(outcome) = self.enumerate(search, stop) {
+                return outcome;
+            }
+            if search.spent >= conflicts {
                 return outcome;
             }
             if let Some(outcome) = self.sweep(search, stop) {
@@ -154,6 +169,20 @@ impl Blaster {
                 (search.own, search.assumptions) = (Some(own), Vec::new());
             }
         }
+    }
+
+    fn enumerate(&mut self, search: &mut Search, stop: &dyn Fn() -> bool) -> Option<Outcome> {
+        let attempt = || self.enumeration.attempt(&self.circuit, &search.roots, stop);
+        match search.may_enumerate.then(attempt)? {
+            Enumerated::Unsat => return Some(Outcome::Unsat),
+            Enumerated::Sat(set) => {
+                search.witness = Some(set.into_iter().collect());
+                return Some(Outcome::Sat);
+            }
+            Enumerated::Open => {}
+            Enumerated::GivenUp => search.may_enumerate = false,
+        }
+        None
     }
 
     /// Gives each order of decision diagrams a turn. The latest to win goes first and gets more.
@@ -253,7 +282,8 @@ fn blast(
     if let Some(value) = terms.as_bits(term) {
         wires.extend((0..width).map(|index| Lit::FALSE.negated_if(value.bit(index))));
     } else if op == Op::Variable || terms.is_application(term) {
-        let origin = |bit| Origin { word: term.index() as u32, bit, is_boolean: width == 1 };
+        let (word, is_application) = (term.index() as u32, op != Op::Variable);
+        let origin = |bit| Origin { word, bit, is_boolean: width == 1, is_application };
         wires.extend((0..width).map(|bit| circuit.input(origin(bit))));
     } else {
         let args: Vec<&[Lit]> = args.iter().map(|&(start, end)| &wires[start..end]).collect();

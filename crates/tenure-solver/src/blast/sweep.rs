@@ -22,7 +22,7 @@ pub(super) enum Order {
 }
 
 impl Order {
-    fn level(self, Origin { word, bit, is_boolean }: Origin) -> Level {
+    fn level(self, Origin { word, bit, is_boolean, .. }: Origin) -> Level {
         let (word, bit) = (u64::from(word), u64::from(u32::MAX / 2 - bit));
         match self {
             Self::Interleaved if !is_boolean => bit << 32 | word,
@@ -163,62 +163,6 @@ fn apply(diagrams: &mut Diagrams, gate: Gate, [a, b, c]: [Edge; 3]) -> Result<Ed
         Gate::Majority(_) => {
             let differ = diagrams.choose(a, !b, b)?;
             diagrams.choose(differ, c, a)
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
-
-    use super::*;
-
-    /// Six inputs, so that a wire's truth table is one word.
-    const TABLES: [u64; 6] = [
-        0xaaaa_aaaa_aaaa_aaaa,
-        0xcccc_cccc_cccc_cccc,
-        0xf0f0_f0f0_f0f0_f0f0,
-        0xff00_ff00_ff00_ff00,
-        0xffff_0000_ffff_0000,
-        0xffff_ffff_0000_0000,
-    ];
-
-    proptest! {
-        #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
-
-        #[test]
-        fn agrees_with_truth_tables(
-            gates in prop::collection::vec((0..6u8, any::<[(u8, bool); 3]>()), 1..80),
-            interleave: bool,
-        ) {
-            let mut circuit = Circuit::default();
-            let origin = |index: u32| Origin { word: index / 2, bit: index % 2, is_boolean: false };
-            let mut wires: Vec<(Lit, u64)> = (0..).zip(TABLES).map(|(index, table)| (circuit.input(origin(index)), table)).collect();
-            let mut sweep = Sweep::new(if interleave { Order::Interleaved } else { Order::Sequential });
-            for (kind, picks) in gates {
-                let [(a, x), (b, y), (c, z)] = picks.map(|(pick, negate)| {
-                    let (wire, table) = wires[usize::from(pick) % wires.len()];
-                    (wire.negated_if(negate), if negate { !table } else { table })
-                });
-                let (wire, table) = match kind {
-                    0 | 1 => (circuit.and(a, b), x & y),
-                    2 => (circuit.xor(a, b), x ^ y),
-                    3 => (circuit.parity([a, b, c]), x ^ y ^ z),
-                    4 => (circuit.majority([a, b, c]), x & y | z & (x | y)),
-                    _ => (circuit.mux(a, b, c), x & y | !x & z),
-                };
-                wires.push((wire, table));
-                // A tiny budget makes the sweep stop and resume within gates.
-                let mut answers = (3..).map(|steps| sweep.run(&circuit, &[wire, c], steps));
-                match answers.find(|answer| *answer != Swept::Open) {
-                    Some(Swept::Sat(set)) => {
-                        let row: usize = (0..6).filter(|&index| set.contains(&wires[index].0)).map(|index| 1 << index).sum();
-                        prop_assert_eq!((table & z) >> row & 1, 1);
-                    }
-                    answer => prop_assert_eq!((answer, table & z), (Some(Swept::Unsat), 0)),
-                }
-            }
         }
     }
 }

@@ -85,10 +85,21 @@ impl Circuit {
         (a.iter().zip(b).map(full_adder).collect(), carry)
     }
 
+    /// The borrow out of `a - b`. A run of equal constant bits on one side passes it on in one
+    /// step, from the top down, so that it shares its gates with the equalities.
     fn less(&mut self, a: &[Lit], b: &[Lit], signed: bool) -> Lit {
-        a.iter().zip(b).enumerate().fold(Lit::FALSE, |less, (index, (&x, &y))| {
+        let step = |(index, (&x, &y)): (usize, (&Lit, &Lit))| {
             let is_sign = signed && index + 1 == a.len();
-            self.majority([x.negated_if(!is_sign), y.negated_if(is_sign), less])
+            let (x, y) = (x.negated_if(!is_sign), y.negated_if(is_sign));
+            [x.min(y), x.max(y)]
+        };
+        let steps: Vec<[Lit; 2]> = a.iter().zip(b).enumerate().map(step).collect();
+        let runs = steps.chunk_by(|low, high| low[0].var() == 0 && low[0] == high[0]);
+        runs.fold(Lit::FALSE, |less, run| {
+            let needs_all = run[0][0] == Lit::FALSE;
+            let others: Word = run.iter().map(|step| step[1].negated_if(needs_all)).collect();
+            let other = self.any(&others).negated_if(needs_all);
+            self.majority([run[0][0], other, less])
         })
     }
 

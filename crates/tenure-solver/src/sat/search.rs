@@ -62,6 +62,11 @@ impl Sat {
         self.schedule.conflicts
     }
 
+    /// A measure of the time taken so far.
+    pub(crate) fn steps(&self) -> u64 {
+        self.schedule.steps
+    }
+
     /// Searches for an assignment of the relevant variables that makes `assumptions` true, for
     /// at most `conflicts` more conflicts or until `stop` says so.
     pub(crate) fn solve(
