@@ -37,6 +37,8 @@ pub struct Encoder<'a> {
     pub(crate) memory: Box<dyn MemoryModel + 'a>,
     pub(crate) provenance: Provenance,
     pub(crate) initial_contents: FxHashMap<GlobalId, Term>,
+    /// How many of the loops over nodes that an execution meets have their exits kept apart.
+    pub(crate) loops_apart: u32,
     plans: FxHashMap<FunctionId, Rc<Plan>>,
     variables: FxHashMap<(Site, Sort), Variables>,
 }
@@ -58,6 +60,7 @@ impl<'a> Encoder<'a> {
             memory: Box::new(Seam::new(module.pointer_width)),
             provenance: Provenance::default(),
             initial_contents: FxHashMap::default(),
+            loops_apart: 0,
             plans: FxHashMap::default(),
             variables: FxHashMap::default(),
         }
@@ -94,8 +97,13 @@ impl<'a> Encoder<'a> {
         if self.module.functions.get(entry).is_none_or(|entry| entry.is_declaration()) {
             return Err(Error::NoEntry);
         }
-        self.variables.values_mut().for_each(|variables| variables.used = 0);
-        let vc = Executor::new(self, terms, depth, oracle, entry).run()?;
+        let vc = loop {
+            self.variables.values_mut().for_each(|variables| variables.used = 0);
+            match Executor::new(self, terms, depth, oracle, entry).run()? {
+                Some(vc) => break vc,
+                None => self.loops_apart += 1,
+            }
+        };
         match terms.error() {
             Some(error) => Err(Error::Malformed(error.to_string())),
             None => Ok(vc),

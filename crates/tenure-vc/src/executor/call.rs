@@ -64,6 +64,25 @@ impl Frame {
             recursion,
         }
     }
+
+    /// A copy for other executions, of a frame that is in no loop.
+    pub(super) fn without_paths(&self) -> Self {
+        let under_way = |_| Call {
+            arguments: Values::new(),
+            callees: Default::default(),
+            returned: Vec::new(),
+        };
+        Self {
+            plan: Rc::clone(&self.plan),
+            registers: self.registers.clone(),
+            pending: Vec::new(),
+            loops: Vec::new(),
+            returned: Vec::new(),
+            stack_objects: self.stack_objects.clone(),
+            call: self.call.as_ref().map(under_way),
+            ..*self
+        }
+    }
 }
 
 impl Executor<'_, '_> {

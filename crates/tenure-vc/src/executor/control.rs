@@ -20,6 +20,10 @@ pub(super) struct ActiveLoop {
     unrolling: Unrolling,
     /// The values that this iteration started with, and its state if they repeated the one before.
     start: (Values, Option<State>),
+    /// The heap blocks that had been allocated before the loop.
+    earlier_blocks: u32,
+    /// Whether its exits are kept apart, once that is decided.
+    is_apart: Option<bool>,
 }
 
 /// Whether memory is the same in both, apart from objects that have come and gone.
@@ -54,7 +58,7 @@ impl Executor<'_, '_> {
                 self.repeat_loop()
             } else if !self.frame.pending.is_empty() {
                 self.enter_pending_block()
-            } else if self.return_to_caller() {
+            } else if self.return_to_caller() || self.take_up_offshoot() {
                 continue;
             } else {
                 return false;
@@ -220,6 +224,8 @@ impl Executor<'_, '_> {
                     counted: false,
                     unrolling,
                     start: Default::default(),
+                    earlier_blocks: self.heap_blocks,
+                    is_apart: None,
                 },
             );
         }
@@ -247,6 +253,7 @@ impl Executor<'_, '_> {
             // Whatever these executions go on to do, others do with one iteration less.
             return Err(Ended);
         }
+        let follows_links = self.changes_object(&values, &path.values);
         active.start = (path.values.clone(), repeats.then(|| path.state.clone()));
         self.enter(self.frame.plan.cfg.loops()[active.id].header, path);
 
@@ -260,6 +267,9 @@ impl Executor<'_, '_> {
         };
         self.unroll(&mut active.unrolling, counted, cutoff, limit.site)?;
         *self.iterations.entry(self.user_site_for(limit.site)).or_default() += 1;
+        if follows_links || self.heap_blocks > active.earlier_blocks {
+            self.shed_exits(&mut active.is_apart);
+        }
         self.frame.loops.push(active);
         Ok(())
     }

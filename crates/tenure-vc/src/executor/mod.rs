@@ -12,6 +12,7 @@ mod join;
 mod leak;
 mod narrowing;
 mod object;
+mod offshoot;
 mod ownership;
 mod pointer;
 mod scalar;
@@ -24,6 +25,7 @@ use tenure_rewrite::{Sort, Term, Terms};
 use self::call::Frame;
 use self::narrowing::Narrowing;
 use self::object::{Contents, Object};
+use self::offshoot::Offshoots;
 use self::ownership::{Ownership, Stacks};
 use crate::facts::Facts;
 use crate::guard::{Guard, Guards};
@@ -71,6 +73,8 @@ pub(crate) struct Executor<'e, 'a> {
     activations: Vec<Vec<usize>>,
     objects: FxHashMap<ObjectId, Object>,
     allocations: u32,
+    heap_blocks: u32,
+    offshoots: Offshoots,
     ownership: Ownership,
     narrowing: Narrowing,
     applications: FxHashMap<&'a str, Vec<instruction::Application>>,
@@ -120,6 +124,8 @@ impl<'e, 'a> Executor<'e, 'a> {
                 .collect(),
             objects: FxHashMap::default(),
             allocations: 0,
+            heap_blocks: 0,
+            offshoots: Offshoots::default(),
             ownership: Ownership::default(),
             narrowing: Narrowing::default(),
             applications: FxHashMap::default(),
@@ -131,7 +137,8 @@ impl<'e, 'a> Executor<'e, 'a> {
         }
     }
 
-    pub(crate) fn run(mut self) -> Result<Vc, Error> {
+    /// Gives `None` if merging has tangled the pointers, so that one more loop should be kept apart.
+    pub(crate) fn run(mut self) -> Result<Option<Vc>, Error> {
         let entry = &self.module.functions[self.frame.site.function];
         for &parameter in &entry.parameters {
             let register = &entry.registers[parameter];
@@ -145,8 +152,11 @@ impl<'e, 'a> Executor<'e, 'a> {
             if blocks.is_multiple_of(16) && self.oracle.should_stop() {
                 return Err(Error::Stopped(self.user_site()));
             }
+            if self.is_tangled() {
+                return Ok(None);
+            }
             if !self.resume() {
-                return Ok(self.finish());
+                return Ok(Some(self.finish()));
             }
         }
     }

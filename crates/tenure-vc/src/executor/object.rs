@@ -98,6 +98,8 @@ impl Executor<'_, '_> {
         self.set_contents(id, Contents { live, data, ghosts: [None; 2] });
         if region == Region::Stack {
             self.frame.stack_objects.push(id);
+        } else {
+            self.heap_blocks += 1;
         }
         let address = id.address(self.terms, self.width);
         self.choose(ChoiceKind::Object { address, size, contents: data });

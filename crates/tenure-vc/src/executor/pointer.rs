@@ -41,6 +41,7 @@ impl Executor<'_, '_> {
             }
             targets.push(target);
         }
+        self.note_targets(targets.len());
         match &mut targets[..] {
             [] => return Err(self.discard()),
             [only] => only.guard = Term::TRUE,
