@@ -1,5 +1,15 @@
 //! The attributes and derive macros of `tenure-harness`, which re-exports and documents them.
 //!
+//! ```
+//! #[tenure_harness_macros::proof]
+//! fn halves() {
+//!     assert_eq!(u8::MAX / 2, 127);
+//! }
+//!
+//! // Outside Tenure a proof is an ordinary function.
+//! halves();
+//! ```
+//!
 //! It has no dependencies, because Tenure builds it with a bare `rustc`.
 
 mod derive;

@@ -86,6 +86,22 @@ pub enum OverflowOp {
     UnsignedMul,
 }
 
+impl OverflowOp {
+    /// The wrapping operator whose result may not fit.
+    pub fn operator(self) -> BinaryOp {
+        match self {
+            Self::SignedAdd | Self::UnsignedAdd => BinaryOp::Add,
+            Self::SignedSub | Self::UnsignedSub => BinaryOp::Sub,
+            Self::SignedMul | Self::UnsignedMul => BinaryOp::Mul,
+        }
+    }
+
+    /// Whether the operands are read as signed.
+    pub fn is_signed(self) -> bool {
+        matches!(self, Self::SignedAdd | Self::SignedSub | Self::SignedMul)
+    }
+}
+
 /// A conversion to the type of the result register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -9,6 +9,9 @@ use tenure_ir::{FunctionId, Origin, Region, Site};
 use crate::memory::Run;
 use crate::{AccessKind, Machine, Object, Pointer, Value};
 
+/// Later ones are not recorded, so that a long run does not fill the memory.
+const MAX_EXCHANGES: usize = 1 << 18;
+
 #[derive(Debug)]
 pub(super) struct RawExchange<'m> {
     pub(super) party: Party,
@@ -63,10 +66,18 @@ impl<'a> Machine<'a> {
             Some(_) if origin == Origin::Model => Party::Model,
             Some(_) => Party::Stub,
         };
-        Some(self.begin_exchange(party, name, arguments))
+        self.begin_exchange(party, name, arguments)
     }
 
-    fn begin_exchange(&mut self, party: Party, name: &'a str, arguments: &[Value]) -> usize {
+    fn begin_exchange(
+        &mut self,
+        party: Party,
+        name: &'a str,
+        arguments: &[Value],
+    ) -> Option<usize> {
+        if self.history.exchanges.len() == MAX_EXCHANGES {
+            return None;
+        }
         let pointers = arguments.iter().enumerate();
         let pointers =
             pointers.filter_map(|(at, value)| Some((value.pointer()?, Base::Argument(at))));
@@ -85,7 +96,7 @@ impl<'a> Machine<'a> {
             fault: None,
             values: None,
         });
-        self.history.exchanges.len() - 1
+        Some(self.history.exchanges.len() - 1)
     }
 
     /// The running function, which has a caller, is about to return `results`.
@@ -110,8 +121,7 @@ impl<'a> Machine<'a> {
     pub(crate) fn record_havoc(&mut self, to: Pointer, run: Run<'a>) {
         if let Some(exchange) = self.exchange() {
             exchange.is_arbitrary = true;
-        } else {
-            let index = self.begin_exchange(Party::Havoc, "havoc", &[to.into()]);
+        } else if let Some(index) = self.begin_exchange(Party::Havoc, "havoc", &[to.into()]) {
             let exchange = &mut self.history.exchanges[index];
             exchange.is_arbitrary = true;
             exchange.changes.push(RawChange::Write(to, run));
@@ -128,12 +138,7 @@ impl<'a> Machine<'a> {
     }
 
     pub(crate) fn record_write(&mut self, to: Pointer, run: &Run<'a>) {
-        let is_private = |object| {
-            self.frames
-                .last()
-                .is_some_and(|frame| frame.exchange.is_some() && self.is_models_variable(object))
-        };
-        if !to.object.is_some_and(is_private)
+        if !to.object.is_some_and(|object| self.is_models_variable(object))
             && let Some(exchange) = self.exchange()
         {
             exchange.changes.push(RawChange::Write(to, run.clone()));

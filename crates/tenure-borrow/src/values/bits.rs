@@ -205,13 +205,11 @@ impl Bits {
     }
 
     pub(crate) fn overflows(&self, op: OverflowOp, right: &Self) -> bool {
-        use OverflowOp::{SignedAdd, SignedMul, SignedSub, UnsignedAdd, UnsignedMul, UnsignedSub};
-        let is_signed = matches!(op, SignedAdd | SignedSub | SignedMul);
-        let read = if is_signed { Self::signed } else { Self::unsigned };
-        let exact = match op {
-            SignedAdd | UnsignedAdd => read(self) + read(right),
-            SignedSub | UnsignedSub => read(self) - read(right),
-            SignedMul | UnsignedMul => read(self) * read(right),
+        let read = if op.is_signed() { Self::signed } else { Self::unsigned };
+        let exact = match op.operator() {
+            BinaryOp::Add => read(self) + read(right),
+            BinaryOp::Sub => read(self) - read(right),
+            _ => read(self) * read(right),
         };
         read(&Self::wrapping(self.width, &exact)) != exact
     }

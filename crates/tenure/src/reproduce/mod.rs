@@ -5,6 +5,7 @@ mod rust;
 
 use std::ffi::OsString;
 use std::fs;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
@@ -41,18 +42,25 @@ impl Destination {
     }
 
     fn file(&self, proof: &Proof, extension: &str) -> PathBuf {
-        let plain = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
         match self.clone() {
             Self::File(path) => path,
             Self::Prefix(mut path) => {
-                path.push(format!(
-                    "_{}.{extension}",
-                    String::from_iter(proof.name.chars().map(plain))
-                ));
+                path.push(format!("_{}.{extension}", file_name(&proof.name)));
                 path.into()
             }
         }
     }
+}
+
+/// A name that loses characters ends in a hash of the whole, so that two proofs share no file.
+fn file_name(proof: &str) -> String {
+    let name = proof.replace("::", "-");
+    let plain = name.replace(|c: char| !c.is_alphanumeric() && !"-_.".contains(c), "_");
+    if plain == name {
+        return plain;
+    }
+    let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(proof);
+    format!("{plain}-{:06x}", hash & 0xff_ffff)
 }
 
 /// A file that does not start as a reproducer does is someone's work.

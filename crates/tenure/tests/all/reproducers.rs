@@ -260,6 +260,16 @@ fn a_proof_in_a_program_of_a_package_runs_with_its_modules() {
 }
 
 #[test]
+fn proofs_with_similar_names_get_a_file_each() {
+    let proof = |name| format!("[[proof]]\nname = '{name}'\nsources = ['bad.c']\n");
+    let project = ["a/b", "a b", "a_b"].map(proof).concat();
+    let source = "int main(void) { return *(int *)0; }";
+    let folder = folder(&[("tenure.toml", &project), ("bad.c", source)]);
+    tenure(folder.path(), &["verify", "--reproduce=out"]).expect(1, "wrote out/reproduce_a_b.c");
+    assert_eq!(std::fs::read_dir(folder.path().join("out")).unwrap().count(), 3);
+}
+
+#[test]
 fn a_verified_program_gets_none() {
     let folder = folder(&[("fine.c", "int main(void) {}")]);
     tenure(folder.path(), &["verify", "fine.c", "--reproduce=run.c"]).expect(0, "verified");

@@ -135,7 +135,7 @@ impl Build<'_> {
 
     /// A second command, for the checks in which GCC sees some faults that clang misses.
     pub(super) fn with_gcc(&self, violation: &Violation) -> Option<String> {
-        use Check::{DivisionByZero, OutOfBounds, UseAfterScope};
+        use Check::{DivisionByZero, InvalidShift, OutOfBounds, UseAfterScope};
         // Only the C library's own checks know the bounds of a member.
         let ends_in = |call: &Exchange| call.party == Party::Model && call.values.is_none();
         let is_for_library =
@@ -146,6 +146,7 @@ impl Build<'_> {
             DivisionByZero | OutOfBounds | UseAfterScope => {
                 "gcc -fsanitize=address,bounds,integer-divide-by-zero -fno-sanitize-recover=all"
             }
+            InvalidShift => "gcc -fsanitize=shift -fno-sanitize-recover=all",
             _ => return None,
         };
         Some(self.command(&words(compiler)))

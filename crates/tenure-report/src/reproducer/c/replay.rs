@@ -91,8 +91,7 @@ impl Replay<'_> {
         let mut cases = Vec::new();
         for (number, call) in (1..).zip(calls) {
             let statements = self.repeat(&mut head, call)?;
-            let remark = self.remark(call);
-            cases.extend((!statements.is_empty()).then_some(Case { number, remark, statements }));
+            cases.extend(self.case(number, call, statements));
         }
         let is_library = calls.iter().any(|call| call.party == Party::Model);
         let rest = if is_library && !signature.result.is_empty() {
@@ -113,17 +112,19 @@ impl Replay<'_> {
         let mut cases = Vec::new();
         for (number, call) in (1..).zip(calls) {
             let statements = self.repeat(&mut head, call)?;
-            cases.push(Case { number, remark: self.remark(call), statements });
+            cases.extend(self.case(number, call, statements));
         }
         Some(head.define(&switch("a1 ? ++calls : 0", &cases)))
     }
 
-    fn remark(&self, call: &Exchange) -> String {
-        match call.place.line {
+    /// The case for a call, unless it has nothing to do.
+    fn case(&self, number: usize, call: &Exchange, statements: Vec<String>) -> Option<Case> {
+        let remark = match call.place.line {
             0 => String::new(),
             line if self.is_refused(call) => format!("line {line}: the allocation fails"),
             line => format!("line {line}"),
-        }
+        };
+        (!statements.is_empty()).then_some(Case { number, remark, statements })
     }
 
     /// The statements that do all that a call did.
@@ -177,8 +178,7 @@ impl Replay<'_> {
                 ],
                 None => Vec::new(),
             };
-            let remark = self.remark(call);
-            cases.extend((!statements.is_empty()).then_some(Case { number, remark, statements }));
+            cases.extend(self.case(number, call, statements));
         }
         let mut body = switch("is_program(__builtin_return_address(0)) ? ++calls : 0", &cases);
         if signature.is_variadic {
