@@ -38,6 +38,12 @@ impl<T> Items<T> {
     fn after_mut(&mut self, count: usize) -> &mut Self {
         if count == 0 { self } else { self.parts_mut().1.after_mut(count - 1) }
     }
+    fn reversed_onto(self, done: Self) -> Self {
+        match self {
+            Self::Item(first, rest) => rest.reversed_onto(Self::Item(first, Box::new(done))),
+            Self::End => done,
+        }
+    }
     fn add_first(&mut self, value: T) {
         *self = Self::Item(value, Box::new(replace(self, Self::End)));
     }
@@ -86,6 +92,9 @@ impl<T> Slice<T> {
             let (first, rest) = self.items.after_mut(low).parts_mut();
             core::mem::swap(first, rest.after_mut(high - low - 1).parts_mut().0);
         }
+    }
+    pub fn reverse(&mut self) {
+        self.items = replace(&mut self.items, Items::End).reversed_onto(Items::End);
     }
     pub fn iter(&self) -> Iter<'_, T> {
         Iter { length: self.len(), items: &self.items }

@@ -54,6 +54,12 @@ impl<T> Vec<T> {
     pub fn clear(&mut self) {
         *self = Self::new();
     }
+    pub fn truncate(&mut self, length: usize) {
+        if length < self.0.length {
+            *self.0.items.after_mut(length) = Items::End;
+            self.0.length = length;
+        }
+    }
     pub fn insert(&mut self, index: usize, value: T) {
         assert!(index <= self.0.length, "insertion index out of bounds");
         assume(self.0.length < isize::MAX as usize);

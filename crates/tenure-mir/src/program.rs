@@ -78,6 +78,7 @@ impl Translator<'_> {
         }
         Ok(match (ty.head.as_str(), &ty.arguments[..]) {
             (head, _) if ty.is_opaque() || head == "!" || head.starts_with("fn ") => Type::UNIT,
+            _ if let Some(vector) = ty.literal_vector() => self.ty(&vector)?,
             ("bool", _) => Type::Bool,
             ("()", fields) => {
                 Type::Tuple(fields.iter().map(|field| self.ty(field)).collect::<Result<_>>()?)
@@ -134,14 +135,12 @@ impl Translator<'_> {
         let definition = resolver
             .definition(ty)
             .ok_or_else(|| Error::unsupported(format_args!("the type `{ty}`")))?;
-        let bindings =
-            definition.generics.iter().cloned().zip(ty.arguments.iter().cloned()).collect();
         let mut variants = Vec::new();
         for variant in &definition.variants {
-            let field = |(name, ty): &(String, Ty)| {
-                Ok((name.clone(), self.ty(&resolver.normal(&ty.substitute(&bindings))?)?))
-            };
-            let fields = variant.fields.iter().map(field).collect::<Result<_>>()?;
+            let mut fields = Vec::new();
+            for ((name, _), field) in variant.fields.iter().zip(resolver.fields(ty, variant)?) {
+                fields.push((name.clone(), self.ty(&field)?));
+            }
             let mut lowered = Variant::new(&variant.name, variant.discriminant, fields);
             lowered.path = self.spelling(ty).map(|path| {
                 if definition.is_enum { format!("{path}::{}", variant.name) } else { path }

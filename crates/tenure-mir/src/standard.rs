@@ -13,7 +13,7 @@ const BINARY_OPERATORS: &str = "Add Sub Mul Div Rem BitAnd BitOr BitXor Shl Shr 
 
 /// What the library or the translation itself stands in for, by module.
 const MODELLED: [(&str, &str); 21] = [
-    ("core::boxed", "Box"),
+    ("core::boxed", "Box box_assume_init_into_vec_unsafe"),
     ("core::clone", "Clone"),
     ("core::cmp", "Eq Ord Ordering PartialEq PartialOrd max min"),
     ("core::convert", "AsMut AsRef From Infallible Into"),
@@ -23,7 +23,7 @@ const MODELLED: [(&str, &str); 21] = [
     ("core::hint", "black_box"),
     ("core::io", "_eprint _print"),
     ("core::iter", "Copied DoubleEndedIterator Enumerate IntoIterator Iterator Rev"),
-    ("core::mem", "drop replace swap take"),
+    ("core::mem", "MaybeUninit drop replace swap take"),
     ("core::ops", BINARY_OPERATORS),
     ("core::ops", "ControlFlow Deref DerefMut Drop Fn FnMut FnOnce FromResidual Neg Not Try"),
     ("core::ops", "Index IndexMut Range RangeFrom RangeInclusive"),

@@ -60,6 +60,7 @@ impl Ty {
             || ["{closure@", "=", "fn "].iter().any(|start| self.head.starts_with(start))
             || self.is_primitive()
             || self.is_opaque()
+            || self.literal_vector().is_some()
     }
 
     /// Whether this is a trait that only the standard library can implement for a primitive.
@@ -89,6 +90,15 @@ impl Ty {
 
     pub(crate) fn pointee(&self) -> Option<&Ty> {
         self.arguments.first().filter(|_| self.is_reference() || self.head == "std::Box")
+    }
+
+    /// For the `MaybeUninit<[T; N]>` that `vec![a, b]` fills, the vector that stands for it.
+    pub(crate) fn literal_vector(&self) -> Option<Ty> {
+        let array = self
+            .arguments
+            .first()
+            .filter(|own| self.head == "std::MaybeUninit" && own.head == "[]")?;
+        Some(Ty::new("std::Vec", array.arguments.clone()))
     }
 
     /// The type behind all references.

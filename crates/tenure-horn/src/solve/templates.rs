@@ -40,6 +40,8 @@ struct Hints {
     constants: BTreeSet<BigInt>,
     /// A parameter and a factor of what it is compared with, such as a size and an element's.
     scales: BTreeSet<(Var, BigInt)>,
+    /// The greatest values of the narrow types, by which a sum of such values grows at most.
+    steps: BTreeSet<BigInt>,
     has_remainders: bool,
 }
 
@@ -59,7 +61,15 @@ impl Hints {
             );
         }
     }
+
     fn collect(&mut self, system: &System, clause: &Clause) {
+        let ranges =
+            clause.variables().into_iter().filter_map(|var| system.variables[var].range.as_ref());
+        self.steps.extend(
+            ranges
+                .map(|range| range.count() - 1)
+                .filter(|step: &BigInt| matches!(step.bits(), 8 | 16)),
+        );
         for term in clause.atoms().flat_map(|atom| &atom.arguments).chain(&clause.constraints) {
             term.visit(&mut |part| match part.kind() {
                 Kind::Sum(_, constant) => _ = self.constants.insert(constant.abs()),
@@ -203,7 +213,11 @@ fn generic_bounds(
     };
     let limits = known.iter().filter_map(difference).map(|sum| sum.linear().1.abs());
     let mut ratios: Vec<BigInt> = Vec::new();
-    for ratio in limits
+    for ratio in hints
+        .steps
+        .iter()
+        .cloned()
+        .chain(limits)
         .chain(hints.constants.iter().flat_map(|constant| [constant.clone(), constant - 1]))
         .chain([2.into()])
     {

@@ -100,6 +100,22 @@ impl<'a> Lowerer<'_, 'a> {
         Ok(Rvalue::Call(self.translator.function(callee)?, operands))
     }
 
+    /// A call of an inherent method that has no generic parameters of its own.
+    pub(super) fn method_call(
+        &mut self,
+        owner: &Ty,
+        name: &str,
+        operands: Vec<Operand>,
+    ) -> Result<Rvalue> {
+        let path = Path {
+            owner: Some(owner.clone()),
+            through: None,
+            segments: vec![Ty::new(name, Vec::new())],
+        };
+        let callee = self.translator.resolver.callee(&self.instance.scope(), &path)?;
+        Ok(Rvalue::Call(self.translator.function(callee)?, operands))
+    }
+
     /// RustHorn's convention: `fn rand<T>() -> T { unimplemented!() }`.
     fn is_input(&self, callee: &Instance) -> Result<bool> {
         let body = self.translator.resolver.body(callee)?;
@@ -143,7 +159,11 @@ impl<'a> Lowerer<'_, 'a> {
             (_, "std::Arguments" | "std::Argument", ..) if through.is_none() && ty.is_opaque() => {}
             ("std::_print" | "std::_eprint", ..) if !resolver.has_own_formatting() => {}
             ("std::element_size", ..) if let [element] = &last.arguments[..] => {
-                return super::slice::element_size(&resolver.normal(element)?).map(Some);
+                return self.element_size(&resolver.normal(element)?).map(Some);
+            }
+            (_, "std::Box", "new_uninit", []) => return self.empty_literal(ty).map(Some),
+            ("std::box_assume_init_into_vec_unsafe", .., [literal]) => {
+                return Ok(Some(Rvalue::Use(Operand::Move(self.held(literal)?.deref()))));
             }
             ("std::swap", .., [a, b]) => {
                 let swap = Statement::Swap(self.held(a)?.deref(), self.held(b)?.deref());

@@ -6,6 +6,7 @@ mod position;
 mod primitive;
 mod rvalue;
 mod slice;
+mod vector;
 
 use rustc_hash::FxHashMap;
 use tenure_horn::cor::{
@@ -181,7 +182,9 @@ impl<'a> Lowerer<'_, 'a> {
     fn statement(&mut self, code: &'a str, terminator: &str) -> Result<()> {
         let mut cursor = Cursor::new(code);
         let local = code.strip_prefix('_').and_then(|rest| rest.split_once(" = ")?.0.parse().ok());
-        if local.is_some_and(|local| self.aliases.contains_key(&local)) {
+        if local.is_some_and(|local| self.aliases.contains_key(&local))
+            || self.fill_literal(code)?
+        {
             return Ok(());
         }
         let before = self.statements.len();

@@ -1,9 +1,9 @@
 //! Elements and lengths of slices, which MIR has as places and operators and the library as calls.
 
-use tenure_horn::cor::{IntType, Operand, Place, Rvalue};
+use tenure_horn::cor::{Operand, Place, Rvalue};
 
 use super::Lowerer;
-use crate::ty::{Path, SLICE, Ty};
+use crate::ty::{SLICE, Ty};
 use crate::{Error, Result};
 
 impl Lowerer<'_, '_> {
@@ -23,11 +23,7 @@ impl Lowerer<'_, '_> {
         } else {
             self.computed(&Ty::new("&", vec![ty.clone()]), Rvalue::Share(place))?
         };
-        let segments = vec![Ty::new(method, Vec::new())];
-        let path = Path { owner: Some(ty.clone()), through: None, segments };
-        let callee = self.translator.resolver.callee(&self.instance.scope(), &path)?;
-        let operands = [reference].into_iter().chain(others).collect();
-        let call = Rvalue::Call(self.translator.function(callee)?, operands);
+        let call = self.method_call(ty, method, [reference].into_iter().chain(others).collect())?;
         let result = self.translator.ty(result)?;
         Ok(self.temporary(result, call))
     }
@@ -53,16 +49,4 @@ impl Lowerer<'_, '_> {
         let length = self.call_on_slice(slice, "len", None, &Ty::new("usize", Vec::new()))?;
         Ok(Rvalue::Use(Operand::Copy(length)))
     }
-}
-
-/// The bytes of an element, for the types whose layout is certain.
-pub(super) fn element_size(ty: &Ty) -> Result<Rvalue> {
-    let bytes = match (ty.head.as_str(), ty.int()) {
-        ("bool", _) => 1,
-        (_, Some(int)) => int.bits.next_power_of_two() / 8,
-        ("std::Vec", _) => 24,
-        _ if ty.pointee().is_some_and(Ty::is_primitive) => 8,
-        _ => return Err(Error::unsupported(format_args!("the size of `{ty}`"))),
-    };
-    Ok(Rvalue::Use(Operand::Int(bytes.into(), IntType { bits: 64, signed: false })))
 }

@@ -2,6 +2,7 @@
 
 use super::Resolver;
 use super::select::Selection;
+use crate::source::Variant;
 use crate::standard;
 use crate::ty::Ty;
 use crate::{Error, Result};
@@ -17,6 +18,13 @@ impl Resolver<'_> {
 
     pub(crate) fn normal_trait(&self, through: &Ty) -> Result<Ty> {
         self.trait_within(through, &mut { MOST_STEPS })
+    }
+
+    /// The types of the fields in one variant of the data type `ty`.
+    pub(crate) fn fields(&self, ty: &Ty, variant: &Variant) -> Result<Vec<Ty>> {
+        let generics = self.definition(ty).into_iter().flat_map(|own| own.generics.clone());
+        let bindings = generics.zip(ty.arguments.iter().cloned()).collect();
+        variant.fields.iter().map(|(_, field)| self.normal(&field.substitute(&bindings))).collect()
     }
 
     fn all_within(&self, types: &[Ty], fuel: &mut usize) -> Result<Vec<Ty>> {

@@ -99,8 +99,12 @@ pub(super) fn derived(meta: &syn::Meta) -> Option<Vec<(syn::Path, String)>> {
 
 /// Whether what has these attributes may be left out of the crate.
 pub(super) fn is_conditional(attributes: &[syn::Attribute]) -> bool {
+    may_have(attributes, "cfg")
+}
+
+pub(super) fn may_have(attributes: &[syn::Attribute], name: &str) -> bool {
     let mut all = attributes.iter().flat_map(|attribute| opened(&attribute.meta));
-    all.any(|meta| meta.path().is_ident("cfg"))
+    all.any(|meta| meta.path().is_ident(name))
 }
 
 struct Gate {

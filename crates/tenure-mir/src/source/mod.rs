@@ -34,6 +34,7 @@ pub(crate) struct Definition {
     pub(crate) generics: Vec<String>,
     pub(crate) variants: Vec<Variant>,
     pub(crate) is_enum: bool,
+    pub(crate) has_repr: bool,
     /// Whether it is at the root of the crate, where all of it is visible.
     pub(crate) is_outermost: bool,
 }
@@ -135,8 +136,9 @@ impl Items {
                 let variants = variants(&reader, entry.item).filter(|_| is_unique);
                 let (is_enum, is_outermost) =
                     (matches!(entry.item, syn::Item::Enum(_)), entry.scope == 0);
+                let has_repr = admit::may_have(attrs, "repr");
                 let definition =
-                    |variants| Definition { generics, variants, is_enum, is_outermost };
+                    |variants| Definition { generics, variants, is_enum, has_repr, is_outermost };
                 self.data.insert(path, variants.map(definition));
             }
             syn::Item::Fn(function) => {

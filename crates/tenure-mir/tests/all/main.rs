@@ -144,6 +144,26 @@ fn a_refusal_names_its_cause() {
 }
 
 #[test]
+fn a_capacity_overflows_at_the_size_that_rustc_gives_an_element() {
+    let sizes = [
+        ("char", size_of::<char>()),
+        ("Option<bool>", size_of::<Option<bool>>()),
+        ("Option<u16>", size_of::<Option<u16>>()),
+        ("Option<Box<u8>>", size_of::<Option<Box<u8>>>()),
+        ("(u8, u128, u8)", size_of::<(u8, u128, u8)>()),
+        ("S<Vec<u8>>", size_of::<(u8, Vec<u8>, u16, bool)>()),
+    ];
+    for (ty, size) in sizes {
+        let compiled = Compiled::new(&format!(
+            "struct S<T>(u8, T, u16, bool); fn rand<T>() -> T {{ unimplemented!() }}
+             fn main() {{ Vec::<{ty}>::with_capacity(rand::<usize>() + rand::<usize>()); }}"
+        ));
+        let (proof, most) = (compiled.translate(&compiled.mir).unwrap(), i64::MAX / size as i64);
+        assert_eq!([0, 1].map(|more| panic_line(&proof, [most, more, 0])), [None, Some(2)], "{ty}");
+    }
+}
+
+#[test]
 fn a_compound_input_is_spelt_in_rust() {
     let compiled = Compiled::new(
         "enum E<T> { A, B { x: T } } fn rand<T>() -> T { unimplemented!() }

@@ -234,8 +234,13 @@ fn vectors(a: i8, b: i8, out: &mut Digest) {
         out.push(row.iter().sum::<i32>());
         row.clear();
     }
+    values.reverse();
+    values.truncate(4);
     for value in values {
         out.push(value);
+    }
+    for pair in vec![(a, Box::new(1)), (2, Box::new(b))] {
+        out.push(pair.0 ^ *pair.1);
     }
     out.push(before.is_empty() && rows[1].as_slice().is_empty());
 }
