@@ -194,10 +194,21 @@ fn derived(terms: &mut Terms, name: &str, indices: &[u32], args: &[Term]) -> Res
     })
 }
 
-/// Whether the standard theories leave `name` to no script. The theory of memory is no standard.
+/// Whether some standard theory has a symbol `name`. The theory of memory is no standard.
 pub(super) fn is_standard(name: &str) -> bool {
     let is_operator = OPERATORS.iter().any(|entry| entry.0 == name && !name.starts_with("ptr"));
-    is_operator || ["true", "false", "distinct"].contains(&name)
+    is_operator
+        || ["true", "false", "distinct"].contains(&name)
+        || name.starts_with("bv") && DERIVED.contains(&name)
+}
+
+/// Whether `logic` has a symbol `name`, so that a script cannot declare it.
+pub(super) fn is_in_logic(name: &str, logic: &str) -> bool {
+    let is_absent = match name {
+        "select" | "store" => ["QF_BV", "QF_UF", "QF_UFBV"].contains(&logic),
+        _ => (name.starts_with("bv") || name == "concat") && ["QF_UF", "QF_AX"].contains(&logic),
+    };
+    is_standard(name) && !is_absent
 }
 
 /// The symbols that stand for several operators.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::builtins::is_standard;
+use super::builtins::is_in_logic;
 use super::scope::Scope;
 use super::sorts::{SortDefinition, UNINTERPRETED};
 use super::syntax::{Node, Parsed, Syntax};
@@ -14,6 +14,11 @@ use crate::{Function, Op, Sort, Term, Terms};
 
 pub(super) enum Meaning<'a> {
     Term(Term),
+    /// A variable that an assertion has equated with a value.
+    Equated {
+        variable: Term,
+        value: Term,
+    },
     Function(Function),
     Definition(Rc<Definition<'a>>),
 }
@@ -38,6 +43,9 @@ pub(super) struct Reader<'a, 't> {
     pub(super) sorts: Scope<'a, SortDefinition<'a>>,
     /// The values of the calls of definitions.
     pub(super) calls: FxHashMap<(usize, Args), Term>,
+    /// Whether variables stand for themselves, because the solver's answer will repeat them.
+    pub(super) is_quoting: bool,
+    logic: &'a str,
     frames: Vec<Frame>,
     commands: Vec<Command>,
     limits: Limits,
@@ -69,6 +77,8 @@ pub(super) fn read(terms: &mut Terms, text: &str, limits: Limits) -> Parsed<Vec<
         globals: Scope::default(),
         sorts: Scope::default(),
         calls: FxHashMap::default(),
+        is_quoting: false,
+        logic: "ALL",
         frames: Vec::new(),
         commands: Vec::new(),
         limits,
@@ -105,7 +115,7 @@ impl<'a> Reader<'a, '_> {
         node: Node,
         meaning: Meaning<'a>,
     ) -> Parsed<()> {
-        if self.globals.get(name, 0).is_some() || is_standard(name) {
+        if self.globals.get(name, 0).is_some() || is_in_logic(name, self.logic) {
             return Err(self.syntax.error(node, format!("`{name:.60}` is already declared")));
         }
         self.globals.bind(name, meaning);
@@ -123,8 +133,12 @@ impl<'a> Reader<'a, '_> {
             .and_then(<[Node]>::split_first)
             .ok_or_else(|| syntax.expected(node, "a command"))?;
         let levels = || args.first().map_or(Ok(1), |&count| syntax.numeral(count));
+        self.is_quoting = matches!(syntax.text(head), "get-value" | "check-sat-assuming");
         let command = match (syntax.text(head), args) {
-            ("set-logic", &[logic]) => Command::SetLogic(syntax.symbol(logic)?.into()),
+            ("set-logic", &[logic]) => {
+                self.logic = syntax.symbol(logic)?;
+                Command::SetLogic(self.logic.into())
+            }
             ("declare-const", &[name, sort]) => self.declare_function(name, &[], sort)?,
             ("declare-fun", &[name, parameters, sort]) => {
                 self.declare_function(name, self.items(parameters)?, sort)?
@@ -169,11 +183,11 @@ impl<'a> Reader<'a, '_> {
                 Command::Push(levels()?)
             }
             ("pop", [] | [_]) => self.pop(node, levels()?)?,
-            (reset @ ("reset" | "reset-assertions"), []) => {
-                self.frames.clear();
-                self.restore(0, 0);
-                if reset == "reset" { Command::Reset } else { Command::ResetAssertions }
+            ("reset", []) => {
+                self.logic = "ALL";
+                self.forget_all(Command::Reset)
             }
+            ("reset-assertions", []) => self.forget_all(Command::ResetAssertions),
             ("set-option", &[option, value])
                 if (syntax.text(option), syntax.text(value))
                     == (":global-declarations", "true") =>
@@ -197,6 +211,12 @@ impl<'a> Reader<'a, '_> {
         self.sorts.truncate(sorts);
         // A call may have used an equality that no longer holds.
         self.calls = FxHashMap::default();
+    }
+
+    fn forget_all(&mut self, command: Command) -> Command {
+        self.frames.clear();
+        self.restore(0, 0);
+        command
     }
 
     fn pop(&mut self, node: Node, levels: u32) -> Parsed<Command> {
@@ -278,7 +298,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn assertion(&mut self, body: Node) -> Parsed<Command> {
-        let (formula, name) = (self.formula(body)?, self.label(body)?);
+        let (formula, name) = (self.formula(body)?, self.labels(body)?.first().copied());
         // Front ends define their variables by equalities. What follows sees through them,
         // unless the assertion has a name, by which an unsatisfiable core must be able to drop it.
         if let (Some(&[a, b]), None, true) =
@@ -292,7 +312,7 @@ impl<'a> Reader<'a, '_> {
                     && !self.syntax.text(other).contains(":named")
                 {
                     let value = self.term(other, &[])?;
-                    self.globals.bind(symbol, Meaning::Term(value));
+                    self.globals.bind(symbol, Meaning::Equated { variable, value });
                     break;
                 }
             }

@@ -113,7 +113,8 @@ impl<'a> Reader<'a, '_> {
                 }
             }
             (Some("!"), &[_, term, ..]) => {
-                machine.tasks.extend(self.label(node)?.map(|name| Task::Name(name, node)));
+                let labels = self.labels(node)?.into_iter();
+                machine.tasks.extend(labels.map(|name| Task::Name(name, node)));
                 machine.tasks.push(Task::Read(term));
             }
             (Some("as"), &[_, term, sort]) => {
@@ -133,11 +134,11 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    /// The name that an annotation gives to its term.
-    pub(super) fn label(&self, node: Node) -> Parsed<Option<&'a str>> {
+    /// The names that an annotation gives to its term.
+    pub(super) fn labels(&self, node: Node) -> Parsed<Vec<&'a str>> {
         let attributes = self.syntax.headed(node, "!").unwrap_or_default();
-        let named = attributes.windows(2).find(|pair| self.syntax.text(pair[0]) == ":named");
-        named.map(|pair| self.syntax.symbol(pair[1])).transpose()
+        let named = attributes.windows(2).filter(|pair| self.syntax.text(pair[0]) == ":named");
+        named.map(|pair| self.syntax.symbol(pair[1])).collect()
     }
 
     fn apply(&mut self, node: Node, machine: &mut Machine<'a>) -> Parsed<()> {
@@ -164,6 +165,10 @@ impl<'a> Reader<'a, '_> {
                 machine.values.push(term);
                 self.expect(term, sort, node)
             }
+            (_, Some(&[name, sort])) => {
+                machine.tasks.push(Task::Expect(self.sort(sort)?, node));
+                self.call(node, syntax.symbol(name)?, &[], args, machine)
+            }
             _ => self.call(node, syntax.symbol(items[0])?, &[], args, machine),
         }
     }
@@ -182,7 +187,10 @@ impl<'a> Reader<'a, '_> {
     ) -> Parsed<()> {
         let result = match self.globals.get(name, 0).filter(|_| indices.is_empty()) {
             Some(&Meaning::Term(term)) if args.is_empty() => Ok(term),
-            Some(Meaning::Term(_)) => Err(Refusal::Arguments),
+            Some(&Meaning::Equated { variable, value }) if args.is_empty() => {
+                Ok(if self.is_quoting { variable } else { value })
+            }
+            Some(Meaning::Term(_) | Meaning::Equated { .. }) => Err(Refusal::Arguments),
             Some(&Meaning::Function(function)) => {
                 self.terms.apply(Op::Call(function), &args).map_err(Refusal::from)
             }

@@ -16,6 +16,7 @@
 mod builtins;
 mod commands;
 mod expression;
+mod names;
 mod printer;
 mod query;
 mod scope;

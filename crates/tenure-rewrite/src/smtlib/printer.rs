@@ -1,21 +1,14 @@
 //! Writing terms as plain SMT-LIB, with their sharing kept.
 
-use std::borrow::Cow;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::builtins::{OPERATORS, is_standard};
+use super::builtins::OPERATORS;
+use super::names::Names;
 use crate::model::Symbol;
 use crate::{Bits, Function, OBJECT_WIDTH, Op, Sort, SortError, Term, Terms};
 
 /// A term nested deeper than this gets a name, which spares the stack of whoever reads it.
 const MAX_NESTING: u32 = 24;
-
-/// Words that a solver may refuse as names, beside those of the theories.
-const RESERVED: &[&str] = &[
-    "!", "_", "as", "assert", "const", "echo", "exists", "exit", "forall", "lambda", "let",
-    "match", "par", "pop", "push", "reset",
-];
 
 /// Why terms could not be printed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -48,11 +41,10 @@ pub(super) struct Printer {
     forms: FxHashMap<Term, Term>,
     uses: FxHashMap<Term, u32>,
     names: FxHashMap<Named, String>,
-    taken: FxHashSet<String>,
+    pub(super) symbols: Names,
     /// What has been named, in order, and at which level of `push`.
     history: Vec<(Named, u64)>,
     level: u64,
-    counter: u64,
 }
 
 impl Printer {
@@ -122,13 +114,7 @@ impl Printer {
     ) -> Printed {
         let mut text = self.term(terms, formula)?;
         if let Some(name) = name {
-            // Scripts reuse a label after a `pop`, so it need only avoid what is in scope.
-            let label = if self.taken.contains(&*quoted(name)) {
-                self.unique(name)
-            } else {
-                quoted(name).into()
-            };
-            text = format!("(! {text} :named {label})");
+            text = format!("(! {text} :named {})", self.symbols.label(name));
         }
         self.line(&format!("(assert {text})"));
         Ok(())
@@ -171,7 +157,7 @@ impl Printer {
         self.level = self.level.saturating_sub(levels.into());
         while let Some((named, _)) = self.history.pop_if(|entry| entry.1 > self.level) {
             if let Some(name) = self.names.remove(&named) {
-                self.taken.remove(&name);
+                self.symbols.release(&name);
             }
         }
         self.line(&format!("(pop {levels})"));
@@ -180,31 +166,14 @@ impl Printer {
     pub(super) fn reset(&mut self, command: &str) {
         // Solvers differ on whether `reset-assertions` keeps declarations, so names are not reused.
         if command == "(reset)" {
-            self.taken.clear();
+            self.symbols.release_all();
         }
         (self.names, self.history, self.level) = Default::default();
         self.line(command);
     }
 
-    /// A spelling of `wish` that is not in use.
-    fn unique(&mut self, wish: &str) -> String {
-        let is_free = !is_standard(wish) && !RESERVED.contains(&wish) && !wish.is_empty();
-        let mut name = quoted(wish).into_owned();
-        if !is_free || self.taken.contains(&name) {
-            let wish = if wish.is_empty() { "t" } else { wish };
-            let numbered = (self.counter + 1..)
-                .map(|number| (number, quoted(&format!("{wish}!{number}")).into_owned()));
-            (self.counter, name) = numbered
-                .into_iter()
-                .find(|entry| !self.taken.contains(&entry.1))
-                .unwrap_or_default();
-        }
-        name
-    }
-
     fn name(&mut self, named: Named, wish: &str) -> String {
-        let name = self.unique(wish);
-        self.taken.insert(name.clone());
+        let name = self.symbols.take(wish);
         self.names.insert(named, name.clone());
         self.history.push((named, self.level));
         name
@@ -356,16 +325,4 @@ fn literal(value: &Bits) -> String {
         }
         (width, _) => format!("(_ bv{value} {width})"),
     }
-}
-
-/// `name` as a symbol. Those that start with `@` or `.` belong to solvers.
-fn quoted(name: &str) -> Cow<'_, str> {
-    let is_simple = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
-    if name.starts_with(['@', '.']) {
-        return quoted(&format!("_{name}")).into_owned().into();
-    }
-    if name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_simple) {
-        return name.into();
-    }
-    format!("|{}|", name.replace(['|', '\\'], "_")).into()
 }

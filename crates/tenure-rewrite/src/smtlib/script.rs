@@ -1,7 +1,7 @@
 //! Whole scripts.
 
 use super::{ParseError, PrintError, Printer};
-use crate::{Function, Op, RewriteError, Rewriter, Rules, Sort, Term, Terms};
+use crate::{Function, Op, RewriteError, Rewriter, Rules, Sort, SortError, Term, Terms};
 
 /// How much a script may ask of the parser. A bit-vector is also limited to
 /// [`MAX_WIDTH`](crate::MAX_WIDTH) bits; nesting has no limit.
@@ -54,6 +54,19 @@ pub enum Command {
 }
 
 impl Command {
+    /// The symbol or label that it introduces.
+    fn name<'a>(&'a self, terms: &'a Terms) -> Result<Option<&'a str>, SortError> {
+        Ok(match *self {
+            Self::DeclareVariable(variable) => {
+                terms.check_owned(&[variable])?;
+                terms.name(variable)
+            }
+            Self::DeclareFunction(function) => terms.signature(function).map(|found| &*found.name),
+            Self::Assert { ref name, .. } => name.as_deref(),
+            _ => None,
+        })
+    }
+
     fn terms_mut(&mut self) -> &mut [Term] {
         match self {
             Self::Assert { formula, .. } => std::slice::from_mut(formula),
@@ -138,6 +151,9 @@ impl Script {
             commands.iter_mut().flat_map(Command::terms_mut).map(|term| *term).collect();
         let mut printer = Printer::default();
         printer.plan(terms, &roots)?;
+        for command in &commands {
+            command.name(terms)?.into_iter().for_each(|name| printer.symbols.reserve(name));
+        }
         for (index, command) in commands.iter().enumerate() {
             match command {
                 Command::SetLogic(logic) => {
@@ -191,9 +207,9 @@ impl Script {
             | ("QF_ABV", _, false)
             | ("QF_UFBV", false, _)
             | ("QF_AUFBV", ..) => logic,
-            ("QF_BV", false, true) => "QF_UFBV",
+            ("QF_BV", false, true) | ("QF_UF", false, _) => "QF_UFBV",
             ("QF_BV", true, false) => "QF_ABV",
-            ("QF_BV" | "QF_ABV" | "QF_UFBV", ..) => "QF_AUFBV",
+            ("QF_BV" | "QF_ABV" | "QF_UFBV" | "QF_UF" | "QF_AX", ..) => "QF_AUFBV",
             _ => "ALL",
         }
     }

@@ -54,6 +54,54 @@ fn z3_answers_a_script_as_before() {
 }
 
 #[test]
+fn answers_name_what_the_script_named() {
+    let scripts = [
+        "(declare-const x (_ BitVec 8)) (declare-const p Bool) (declare-const q Bool)
+         (assert (= x #x05)) (assert (= p (bvult x #x09))) (assert (= (bvult x #x02) q))
+         (check-sat) (get-value (x p (bvadd x #x01)))
+         (check-sat-assuming (p q)) (get-unsat-assumptions)
+         (check-sat-assuming ((not p))) (get-unsat-assumptions)",
+        "(declare-const x (_ BitVec 8)) (declare-const y (_ BitVec 8))
+         (assert (! (bvult x y) :named t!1))
+         (assert (bvult (bvmul x y) (bvudiv (bvmul x y) y)))
+         (assert (! (bvult y x) :named t!2))
+         (check-sat) (get-unsat-core)",
+        "(declare-const |-1| (_ BitVec 1)) (declare-const |-0.5| Bool) (declare-const t!1 Bool)
+         (declare-fun f (Bool) Bool)
+         (assert (! (and |-0.5| ((as f Bool) t!1)) :named one :named other))
+         (assert (= other (= |-1| #b1) t!1))
+         (check-sat) (get-value (|-1| |-0.5| t!1))",
+    ];
+    for script in scripts {
+        let script = format!(
+            "(set-option :produce-unsat-cores true) (set-option :produce-unsat-assumptions true)
+             {script}"
+        );
+        let before = z3::answers(&script);
+        assert!(before.len() > 1 && !before.concat().contains("error"), "{before:?}");
+        assert_eq!(z3::answers(&simplified(&script).unwrap()), before);
+    }
+}
+
+#[test]
+fn symbols_stay_clear_of_reserved_words_and_of_the_logic() {
+    let printed = |logic: &str, name: &str| {
+        let text = format!("(set-logic {logic}) (declare-const |{name}| Bool) (assert |{name}|)");
+        simplified(&text).map(|text| text.lines().last().unwrap().to_owned())
+    };
+    for name in ["check-sat", "define-fun", "assert", "NUMERAL", "-1", "a b"] {
+        assert_eq!(printed("QF_BV", name), Ok(format!("(assert |{name}|)")));
+    }
+    for (logic, name) in [("QF_BV", "let"), ("QF_BV", "select"), ("QF_UF", "bvcomp")] {
+        assert_eq!(printed(logic, name), Ok(format!("(assert {name}!1)")));
+    }
+    assert!(printed("QF_ABV", "select").unwrap_err().ends_with("is already declared"));
+    // In the logic `ALL`, arithmetic would have the name.
+    let text = simplified("(set-logic QF_UF) (declare-sort U 0) (declare-fun exp (U) U)").unwrap();
+    assert!(text.starts_with("(set-logic QF_UFBV)\n(declare-fun exp "), "{text}");
+}
+
+#[test]
 fn files_saved_elsewhere_read_the_same() {
     let text = "(declare-const p Bool) ; note\n(assert p)\n";
     let saved = format!("\u{feff}{}", text.replace('\n', "\r\n").trim_end());
