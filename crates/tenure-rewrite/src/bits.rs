@@ -22,7 +22,7 @@ pub(crate) fn bit_length(value: u128) -> u32 {
     128 - value.leading_zeros()
 }
 
-/// A bit-vector value. Up to 128 bits it allocates nothing.
+/// A bit-vector value. Up to 128 bits it allocates nothing, and beyond that as much as its width.
 ///
 /// A binary operation takes its width from `self`. Long shifts give the results that SMT-LIB
 /// defines. For other operators, build a term of constants: it folds.

@@ -54,6 +54,7 @@ pub enum RewriteError {
     Sort(#[from] SortError),
     /// A rule's result has another sort than the term it replaces.
     #[error("the rule `{rule}` turned a term of sort {from} into one of sort {to}")]
+    #[non_exhaustive]
     ChangedSort {
         /// The rule's name.
         rule: &'static str,

@@ -1,6 +1,6 @@
 //! Named forms of [`Terms::build`].
 
-use crate::{Op, Term, Terms};
+use crate::{Op, Sort, Term, Terms};
 
 macro_rules! shorthands {
     ($($(#[$doc:meta])* $name:ident($($arg:ident),*) = $op:ident;)*) => {
@@ -100,10 +100,12 @@ impl Terms {
 
     /// Truncates `term`, or pads it with zeros, to `width` bits.
     pub fn resize(&mut self, term: Term, width: u32) -> Term {
-        match self.width(term) {
-            from if from == width => term,
-            from if from < width => self.zero_extend(term, width),
-            _ => self.extract(term, width.wrapping_sub(1), 0),
+        match self.checked_sort(term) {
+            Some(Sort::BitVec(from)) if from == width => term,
+            Some(Sort::BitVec(from)) if from > width => {
+                self.extract(term, width.wrapping_sub(1), 0)
+            }
+            _ => self.zero_extend(term, width),
         }
     }
 
@@ -121,7 +123,8 @@ impl Terms {
 
     /// `op` applied to `term` and a constant of its width.
     pub fn with_constant(&mut self, op: Op, term: Term, value: u128) -> Term {
-        let constant = self.constant(self.width(term), value);
+        let Some(sort) = self.checked_sort(term) else { return Term::FALSE };
+        let constant = self.constant(sort.width(), value);
         self.build(op, &[term, constant])
     }
 

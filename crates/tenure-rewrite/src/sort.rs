@@ -89,6 +89,7 @@ impl fmt::Display for Sort {
 pub enum SortError {
     /// The operator does not take these arguments.
     #[error("{operator} does not apply to {}", list(.arguments))]
+    #[non_exhaustive]
     Mismatch {
         /// The operator's name.
         operator: String,
@@ -122,6 +123,12 @@ impl Terms {
         } else {
             Err(SortError::Foreign)
         }
+    }
+
+    /// The sort of `term`, or `None` after keeping the error that it is from another arena.
+    pub(crate) fn checked_sort(&mut self, term: Term) -> Option<Sort> {
+        let sort = self.check_owned(&[term]).map(|()| self.sort(term));
+        sort.map_err(|error| self.fail(error)).ok()
     }
 
     pub(crate) fn result_sort(&self, op: Op, args: &[Term]) -> Result<Sort, SortError> {

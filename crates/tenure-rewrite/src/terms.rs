@@ -84,7 +84,9 @@ const UNBOUNDED: u32 = u32::MAX;
 ///
 /// # Panics
 ///
-/// The accessors panic on a term from a larger arena.
+/// A term from a larger arena is an error for the methods that build a term, and a panic for those
+/// that look at one, such as [`Terms::sort`], [`Terms::evaluate`] and [`Terms::targets`]. A term
+/// from a smaller arena cannot be told from one of this arena's own.
 #[derive(Clone)]
 pub struct Terms {
     nodes: Vec<Node>,

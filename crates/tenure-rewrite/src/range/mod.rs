@@ -180,7 +180,7 @@ impl Range {
     }
 
     pub(crate) fn signed_bounds(&self) -> (i128, i128) {
-        let sign = (mask(self.width) >> 1) + 1;
+        let sign = mask(self.width) ^ mask(self.width) >> 1;
         let (min, max) = Self { start: self.start ^ sign, ..*self }.unsigned_bounds();
         (signed(self.width, min ^ sign), signed(self.width, max ^ sign))
     }

@@ -2,6 +2,7 @@
 
 mod floats;
 mod memory;
+mod misuse;
 mod random;
 mod ranges;
 mod rewriter;
