@@ -27,14 +27,15 @@ fn verify(mut encoder: Encoder) -> Vec<(Check, bool)> {
         let mut formulas = vc.layout(&mut terms, obligation.condition).required;
         formulas.push(obligation.condition);
         let answer = solver.check(&mut terms, &formulas, &Limit::default()).unwrap();
-        (check, !matches!(answer, Answer::Unsat))
+        assert!(!matches!(answer, Answer::Unknown(_)), "{answer:?}");
+        (check, matches!(answer, Answer::Sat(_)))
     };
     vc.obligations.iter().map(decide).collect()
 }
 
 #[test]
 fn its_facts_remove_just_the_checks_that_they_cover() {
-    let module = crate::parse(
+    let module = Module::parse(
         "fun main(x: i8) {
            kept = malloc 4
            other = malloc 4
@@ -44,9 +45,9 @@ fn its_facts_remove_just_the_checks_that_they_cover() {
            store x, other
            halt
          }",
-    );
+    )
+    .unwrap();
     let plain = || Encoder::new(&module, Options::default());
-    assert_eq!(verify(plain())[0], (Check::UseAfterFree, false));
-    assert_eq!(verify(plain()).len(), 2);
+    assert_eq!(verify(plain()), [(Check::UseAfterFree, false), (Check::UseAfterFree, true)]);
     assert_eq!(verify(plain().with_facts(&KeptBlocks(&module))), [(Check::UseAfterFree, true)]);
 }

@@ -1,7 +1,6 @@
 //! The engine and its encoder, through their public interfaces.
 
 mod caches;
-mod outside;
 mod random;
 mod search;
 
