@@ -20,7 +20,6 @@
 //! ```
 
 mod bmc;
-mod distribute;
 mod explain;
 mod prover;
 mod replay;

@@ -40,13 +40,13 @@ impl<'r, 'a> ModelInputs<'r, 'a> {
                     contents.insert(ByteSource::Havoc(havocs), bytes);
                     havocs += 1;
                 }
-                ChoiceKind::Global { id, contents: bytes } => {
+                ChoiceKind::Global { id, contents: bytes, .. } => {
                     contents.insert(ByteSource::Global(id), bytes);
                 }
-                ChoiceKind::Address { of: Operand::Global(id), address } => {
+                ChoiceKind::Address { of: Operand::Global(id), address, .. } => {
                     addresses.insert(Object::Global(id), address);
                 }
-                ChoiceKind::Address { of: Operand::Function(id), address } => {
+                ChoiceKind::Address { of: Operand::Function(id), address, .. } => {
                     addresses.insert(Object::Function(id), address);
                 }
                 // The machine then makes its own choice, and at worst the replay fails.

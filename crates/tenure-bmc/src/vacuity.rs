@@ -42,7 +42,7 @@ pub(crate) fn warnings(
     if !checks.contains(Check::Assertion) {
         return Vec::new();
     }
-    let met = by_site(vc.assertions.iter().copied());
+    let met = by_site(vc.assertions.iter().map(|found| (found.site, found.reached)));
     let mut guards: BTreeMap<Place, Vec<Term>> = BTreeMap::new();
     for site in claims(module, vc) {
         guards

@@ -53,4 +53,6 @@ pub use memory_model::{Inexpressible, MemoryModel, Span};
 pub use options::Options;
 pub use oracle::{NoOracle, Oracle};
 pub use seam::Seam;
-pub use vc::{Choice, ChoiceKind, Cutoff, Obligation, ObligationKind, Restriction, Statistics, Vc};
+pub use vc::{
+    Assertion, Choice, ChoiceKind, Cutoff, Obligation, ObligationKind, Restriction, Statistics, Vc,
+};

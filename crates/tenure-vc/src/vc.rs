@@ -21,8 +21,8 @@ pub struct Vc {
     pub choices: Vec<Choice>,
     /// What the encoding takes for granted about the code that it reached.
     pub assumptions: Vec<String>,
-    /// Each time that an assertion of the user's is met: its site, and the path condition.
-    pub assertions: Vec<(Site, Term)>,
+    /// Each time that an assertion of the user's is met.
+    pub assertions: Vec<Assertion>,
     /// Each time that an assumption of the user's is met.
     pub restrictions: Vec<Restriction>,
     /// The path conditions under which the program ends.
@@ -91,6 +91,7 @@ pub enum ChoiceKind {
     /// A scalar: a condition, a bit-vector, or the address of a wild pointer.
     Value(Term),
     /// An allocation.
+    #[non_exhaustive]
     Object {
         /// The new object's address.
         address: Term,
@@ -102,6 +103,7 @@ pub enum ChoiceKind {
     /// The bytes that a havoc writes, from offset zero.
     Havoc(Term),
     /// The first contents of a global. These come in no order.
+    #[non_exhaustive]
     Global {
         /// Which one.
         id: GlobalId,
@@ -109,12 +111,23 @@ pub enum ChoiceKind {
         contents: Term,
     },
     /// The address of a global or a function. These come in no order.
+    #[non_exhaustive]
     Address {
         /// A pointer to the object.
         of: Operand,
         /// Its address.
         address: Term,
     },
+}
+
+/// An assertion that some executions meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Assertion {
+    /// Where it is in the user's code.
+    pub site: Site,
+    /// Holds for the executions that get there.
+    pub reached: Term,
 }
 
 /// An assumption that some executions meet.

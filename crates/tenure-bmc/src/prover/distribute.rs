@@ -13,7 +13,7 @@ const MAX_PAIRS: usize = 200_000;
 const MAX_COUNTED: usize = 2_000_000;
 
 /// Equivalent formulas.
-pub(crate) fn distribute(terms: &mut Terms, formulas: &[Term]) -> Vec<Term> {
+pub(super) fn distribute(terms: &mut Terms, formulas: &[Term]) -> Vec<Term> {
     let mut equalities = Equalities::default();
     let mut rewriter = Rewriter::new(|terms: &mut Terms, term| {
         let [a, b] = terms.matches(term, Op::Eq)?;

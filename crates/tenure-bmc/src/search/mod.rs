@@ -1,16 +1,19 @@
 //! Deepens the encoding until it covers every execution or holds a counterexample.
 
+mod obligations;
+mod violations;
+
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
-use tenure_borrow::Machine;
 use tenure_engine::{Budget, Check, Outcome, Place, Reason, Unknown, Violation};
-use tenure_rewrite::{Model, Term, Terms};
-use tenure_vc::{Encoder, Error, Obligation, ObligationKind, Vc};
+use tenure_rewrite::Terms;
+use tenure_vc::{Encoder, Error, Vc};
 
+use self::obligations::{NoAnswer, is_obstacle, is_open};
+use self::violations::Look;
 use crate::bmc::NAME;
-use crate::prover::{Finding, Prover};
-use crate::replay::ModelInputs;
+use crate::prover::Prover;
 use crate::{Bmc, explain, vacuity};
 
 const FIRST_DEPTH: u32 = 2;
@@ -42,30 +45,6 @@ pub(crate) struct Search<'s, 'a> {
     /// The shallowest encoding whose violations are undecided, with its depth.
     postponed: Option<(Vc, u32)>,
     encoding_time: Duration,
-}
-
-/// How a look for violations in one encoding ended.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Look {
-    Complete,
-    Unfinished,
-}
-
-fn is_open(obligation: &Obligation) -> bool {
-    matches!(obligation.kind, ObligationKind::Cutoff(cutoff) if !cutoff.is_final)
-}
-
-/// Whether it blocks a proof at every depth. So does any kind that is added later.
-fn is_obstacle(obligation: &Obligation) -> bool {
-    !is_open(obligation)
-        && !matches!(
-            obligation.kind,
-            ObligationKind::Violation(_) | ObligationKind::Approximation(_)
-        )
-}
-
-fn conditions(vc: &Vc, chosen: fn(&Obligation) -> bool) -> Vec<Term> {
-    vc.obligations.iter().filter(|found| chosen(found)).map(|found| found.condition).collect()
 }
 
 impl<'s, 'a> Search<'s, 'a> {
@@ -150,7 +129,7 @@ impl<'s, 'a> Search<'s, 'a> {
         let cutoff = match open {
             Ok(None) => return true,
             Ok(reached) => reached,
-            Err(()) => vc.obligations.iter().find(|obligation| is_open(obligation)),
+            Err(NoAnswer) => vc.obligations.iter().find(|obligation| is_open(obligation)),
         };
         if let Some(cutoff) =
             cutoff.filter(|_| look == Look::Complete || self.progress.place.is_none())
@@ -199,143 +178,8 @@ impl<'s, 'a> Search<'s, 'a> {
                 self.obstacle = found.map(|found| explain::obstacle(self.bmc.module, found));
                 Look::Complete
             }
-            Err(()) => Look::Unfinished,
+            Err(NoAnswer) => Look::Unfinished,
         }
-    }
-
-    /// An approximation after which a check can fail.
-    fn doubtful<'v>(&mut self, vc: &'v Vc) -> Result<Option<&'v Obligation>, ()> {
-        let is_approximation =
-            |found: &Obligation| matches!(found.kind, ObligationKind::Approximation(_));
-        let Some(approximation) = vc.obligations.iter().find(|found| is_approximation(found))
-        else {
-            return Ok(None);
-        };
-        let violations = conditions(vc, |found| matches!(found.kind, ObligationKind::Violation(_)));
-        let Some(mut model) = self.find(vc, &violations, None)? else { return Ok(None) };
-        Ok(self.first_holding(vc, is_approximation, &mut model).or(Some(approximation)))
-    }
-
-    /// Finds and runs a counterexample for each check and place that has none yet.
-    fn look_for_violations(&mut self, vc: &Vc, patience: Option<Duration>) -> Look {
-        loop {
-            let listing = self
-                .violated_at
-                .map(|at| (at * 4 + LISTING_PATIENCE).saturating_sub(self.prover.elapsed()));
-            let cases = self.new_violations(vc);
-            match self.find(vc, &cases, patience.into_iter().chain(listing).min()) {
-                Ok(Some(model)) => {
-                    let model = self.prover.with_small_objects(&mut self.terms, vc, &cases, model);
-                    self.replay(vc, model);
-                }
-                Ok(None) => return Look::Complete,
-                Err(()) => return Look::Unfinished,
-            }
-            if self.budget.is_spent() {
-                return Look::Unfinished;
-            }
-        }
-    }
-
-    /// The conditions under which an execution's first violation is of a check and place that is not
-    /// yet settled, and follows no approximation.
-    fn new_violations(&mut self, vc: &Vc) -> Vec<Term> {
-        let (mut cases, mut untainted) = (Vec::new(), Term::TRUE);
-        for obligation in &vc.obligations {
-            let is_new = match obligation.kind {
-                ObligationKind::Violation(check) => {
-                    self.settled.is_empty()
-                        || !self
-                            .settled
-                            .contains(&(check, self.bmc.module.place([obligation.site])))
-                }
-                ObligationKind::Approximation(_) => false,
-                _ => continue,
-            };
-            if is_new {
-                cases.push(self.terms.and(untainted, obligation.condition));
-            } else {
-                let avoided = self.terms.not(obligation.condition);
-                untainted = self.terms.and(untainted, avoided);
-            }
-        }
-        cases
-    }
-
-    fn replay(&mut self, vc: &Vc, mut model: Model) {
-        let is_violation = |found: &Obligation| matches!(found.kind, ObligationKind::Violation(_));
-        let expected = self.first_holding(vc, is_violation, &mut model);
-        let mut inputs = ModelInputs::new(&mut self.encoder, &mut self.terms, vc, model);
-        let is_spent = || self.budget.is_spent();
-        let machine = Machine::new(self.bmc.module, &mut inputs).checks(self.bmc.options.checks);
-        let steps = vc.statistics.instructions.iter().map(|&(_, count)| count).sum::<u64>();
-        let ran =
-            machine.step_limit(steps.saturating_mul(1000) + 1_000_000).stop_when(&is_spent).run();
-
-        if let Some(violation) = ran.violation() {
-            self.violated_at.get_or_insert(self.prover.elapsed());
-            let key = |found: &Violation| (found.check, found.place.clone());
-            if !self.violations.iter().any(|known| key(known) == key(violation)) {
-                self.settled.insert(key(violation));
-                self.violations.push(violation.clone());
-                self.budget.set_interim(self.outcome(vc, false));
-            }
-        } else if self.budget.is_spent() {
-            self.obstacle =
-                Some(Unknown::new(Reason::Timeout, "time ran out while running a counterexample"));
-        } else {
-            self.obstacle = Some(explain::failed_replay(self.bmc.module, expected, &ran));
-        }
-        if let Some(&Obligation { kind: ObligationKind::Violation(check), site, .. }) = expected {
-            self.settled.insert((check, self.bmc.module.place([site])));
-        }
-    }
-
-    /// One of the chosen obligations that some execution reaches.
-    fn first_reached<'v>(
-        &mut self,
-        vc: &'v Vc,
-        chosen: fn(&Obligation) -> bool,
-        patience: Option<Duration>,
-    ) -> Result<Option<&'v Obligation>, ()> {
-        let Some(mut model) = self.find(vc, &conditions(vc, chosen), patience)? else {
-            return Ok(None);
-        };
-        self.first_holding(vc, chosen, &mut model).map(Some).ok_or(())
-    }
-
-    fn first_holding<'v>(
-        &self,
-        vc: &'v Vc,
-        chosen: fn(&Obligation) -> bool,
-        model: &mut Model,
-    ) -> Option<&'v Obligation> {
-        vc.obligations
-            .iter()
-            .find(|found| chosen(found) && self.terms.holds(found.condition, model))
-    }
-
-    /// A model of one of the cases, a proof that there is none, or no answer.
-    fn find(
-        &mut self,
-        vc: &Vc,
-        cases: &[Term],
-        patience: Option<Duration>,
-    ) -> Result<Option<Model>, ()> {
-        let until = patience.map(|patience| Instant::now() + patience);
-        let message = match self.prover.find_any(&mut self.terms, vc, cases, until) {
-            Finding::Possible(mut model) => {
-                if cases.iter().any(|&case| self.terms.holds(case, &mut model)) {
-                    return Ok(Some(model));
-                }
-                "the solver's model does not satisfy the formula".to_owned()
-            }
-            Finding::Impossible => return Ok(None),
-            Finding::Undecided => return Err(()),
-            Finding::Failed(message) => message,
-        };
-        self.obstacle.get_or_insert(Unknown::new(Reason::Solver, message));
-        Err(())
     }
 
     /// With a violation or an obstacle in hand, deepening gets only a share of the time.

@@ -1,16 +1,16 @@
-//! Checks accesses, and carries them out on each object that a pointer may have.
+//! Checks an access, and finds where it lands.
 
 use smallvec::SmallVec;
-use tenure_ir::{Check, Operand, Plane, Region, Type};
-use tenure_rewrite::{Range, Sort, Term, Terms};
+use tenure_ir::{Check, Operand, Plane, Region};
+use tenure_rewrite::{Range, Term};
 
 use super::object::Kind;
 use super::ownership::User;
 use super::pointer::Target;
-use super::{Ended, Executor, Flow};
+use super::{Executor, Flow};
+use crate::Span;
 use crate::layout::NULL_PAGE;
 use crate::object_id::{ObjectId, Tag};
-use crate::{ChoiceKind, Inexpressible, Span};
 
 /// The checks that make an access invalid, in the order in which they apply.
 const FAULTS: [Check; 6] = [
@@ -23,173 +23,30 @@ const FAULTS: [Check; 6] = [
 ];
 
 #[derive(Clone, Copy)]
-struct Request {
-    pointer: Term,
-    length: Term,
-    write: bool,
-    plane: Plane,
+pub(super) struct Request {
+    pub(super) pointer: Term,
+    pub(super) length: Term,
+    pub(super) write: bool,
+    pub(super) plane: Plane,
 }
 
 /// Where an access lands if the guard holds and no check has failed.
 #[derive(Clone, Copy)]
-struct Landing {
-    object: ObjectId,
-    tag: Tag,
-    guard: Term,
-    offset: Span,
+pub(super) struct Landing {
+    pub(super) object: ObjectId,
+    pub(super) tag: Tag,
+    pub(super) guard: Term,
+    pub(super) offset: Span,
 }
 
-struct Access {
-    landings: SmallVec<[Landing; 2]>,
+pub(super) struct Access {
+    pub(super) landings: SmallVec<[Landing; 2]>,
     /// Holds where it is invalid, but the check that applies is off.
-    excused: Term,
-    length: Span,
+    pub(super) excused: Term,
+    pub(super) length: Span,
 }
 
 impl Executor<'_, '_> {
-    pub(super) fn load(
-        &mut self,
-        pointer: Operand,
-        ty: Type,
-        align: u64,
-        plane: Plane,
-    ) -> Flow<Term> {
-        let size = ty.size(self.width);
-        let access = self.scalar_access(pointer, size, align, false, plane)?;
-        let sort = if ty == Type::Pointer { self.sort(ty) } else { Sort::BitVec(size as u32 * 8) };
-        let mut loaded = None;
-        let users = self.users_of(&access, plane, Term::FALSE);
-        self.read_through(&users)?;
-        for (index, landing) in access.landings.iter().enumerate().rev() {
-            let contents = self.plane(landing.object, plane)?;
-            let cached = users.get(index).and_then(|&user| self.cached_data(&users, user, sort));
-            let value = cached.unwrap_or_else(|| {
-                self.encoder.memory.read(self.terms, contents, landing.offset, sort)
-            });
-            let value = self.state.facts.resolve(self.terms, value);
-            loaded =
-                Some(loaded.map_or(value, |other| self.terms.ite(landing.guard, value, other)));
-        }
-        let loaded = loaded.map(|value| self.decode(value, ty));
-        if self.terms.as_bool(access.excused) == Some(false) {
-            return loaded.ok_or_else(|| self.discard());
-        }
-        let substitute = match plane {
-            Plane::Data => self.input_if(access.excused, "invalid", ty),
-            _ => {
-                let zero = self.terms.constant(size as u32 * 8, 0);
-                if ty == Type::Pointer { self.wild(zero) } else { self.decode(zero, ty) }
-            }
-        };
-        Ok(loaded.map_or(substitute, |value| self.terms.ite(access.excused, substitute, value)))
-    }
-
-    pub(super) fn store(
-        &mut self,
-        value: Operand,
-        pointer: Operand,
-        align: u64,
-        plane: Plane,
-    ) -> Flow {
-        let ty = self.module.functions[self.frame.site.function].type_of(value);
-        let value = self.value(value);
-        self.store_term(value, ty, pointer, align, plane)
-    }
-
-    pub(super) fn store_term(
-        &mut self,
-        mut value: Term,
-        ty: Type,
-        pointer: Operand,
-        align: u64,
-        plane: Plane,
-    ) -> Flow {
-        let size = ty.size(self.width);
-        let access = self.scalar_access(pointer, size, align, true, plane)?;
-        value = self.state.facts.resolve(self.terms, value);
-        if ty != Type::Pointer {
-            let bits = self.bits(value);
-            value = self.terms.resize(bits, size as u32 * 8);
-        }
-        let users = self.users_of(&access, plane, Term::FALSE);
-        self.write_through(&users, Some(value))?;
-        self.update(&access, plane, |executor, contents, landing| {
-            let renamed = executor.write_back(contents, landing.offset, value);
-            let memory = &mut executor.encoder.memory;
-            Ok(renamed
-                .unwrap_or_else(|| memory.write(executor.terms, contents, landing.offset, value)))
-        })
-    }
-
-    pub(super) fn fill(
-        &mut self,
-        pointer: Operand,
-        byte: Operand,
-        length: Operand,
-        plane: Plane,
-    ) -> Flow {
-        let [pointer, byte, length] = [pointer, byte, length].map(|operand| self.value(operand));
-        let access = self.access(Request { pointer, length, write: true, plane })?;
-        let users = self.users_of(&access, plane, Term::FALSE);
-        self.write_through(&users, None)?;
-        self.update(&access, plane, |executor, contents, landing| {
-            let memory = &mut executor.encoder.memory;
-            let filled = memory.fill(executor.terms, contents, landing.offset, byte, access.length);
-            executor.expressed(filled)
-        })
-    }
-
-    pub(super) fn havoc(&mut self, pointer: Operand, length: Operand) -> Flow {
-        let (pointer, length, plane) = (self.value(pointer), self.value(length), Plane::Data);
-        let bytes = self.arbitrary_contents(self.frame.site, "havoc");
-        self.choose(ChoiceKind::Havoc(bytes));
-        let access = self.access(Request { pointer, length, write: true, plane })?;
-        let users = self.users_of(&access, plane, Term::FALSE);
-        self.write_through(&users, None)?;
-        let from = (bytes, Span::constant(self.terms, self.width, 0));
-        self.update(&access, plane, |executor, contents, landing| {
-            let to = (contents, landing.offset);
-            let copied = executor.encoder.memory.copy(executor.terms, to, from, access.length);
-            executor.expressed(copied)
-        })
-    }
-
-    pub(super) fn copy(
-        &mut self,
-        to: Operand,
-        from: Operand,
-        length: Operand,
-        may_overlap: bool,
-        plane: Plane,
-    ) -> Flow {
-        let [to, from, length] = [to, from, length].map(|operand| self.value(operand));
-        let source = self.access(Request { pointer: from, length, write: false, plane })?;
-        let destination = self.access(Request { pointer: to, length, write: true, plane })?;
-        if !may_overlap && plane == Plane::Data && self.is_on(Check::OverlappingCopy) {
-            self.forbid_overlap(&source, &destination)?;
-        }
-        let readers = self.users_of(&source, plane, destination.excused);
-        self.read_through(&readers)?;
-        let writers = self.users_of(&destination, plane, source.excused);
-        self.write_through(&writers, None)?;
-        let sources =
-            source.landings.iter().map(|from| Ok((*from, self.plane(from.object, plane)?)));
-        let sources = sources.collect::<Flow<Vec<_>>>()?;
-        let is_total = self.terms.as_bool(source.excused) == Some(false);
-        self.update(&destination, plane, |executor, contents, landing| {
-            let mut result = (!is_total).then_some(contents);
-            for &(from, bytes) in sources.iter().rev() {
-                let (to, memory) = ((contents, landing.offset), &mut executor.encoder.memory);
-                let copied =
-                    memory.copy(executor.terms, to, (bytes, from.offset), destination.length);
-                let copied = executor.expressed(copied)?;
-                result =
-                    Some(result.map_or(copied, |other| executor.select(from.guard, copied, other)));
-            }
-            Ok(result.unwrap_or(contents))
-        })
-    }
-
     pub(super) fn accessible(
         &mut self,
         pointer: Operand,
@@ -207,7 +64,7 @@ impl Executor<'_, '_> {
         Ok(self.terms.any(cases))
     }
 
-    fn scalar_access(
+    pub(super) fn scalar_access(
         &mut self,
         pointer: Operand,
         size: u64,
@@ -234,7 +91,7 @@ impl Executor<'_, '_> {
         Ok(access)
     }
 
-    fn access(&mut self, request: Request) -> Flow<Access> {
+    pub(super) fn access(&mut self, request: Request) -> Flow<Access> {
         let Request { pointer, length, write, plane } = request;
         let never = Term::FALSE;
         let empty = self.is_zero(length);
@@ -309,24 +166,6 @@ impl Executor<'_, '_> {
         Access { landings, excused, length }
     }
 
-    /// One for each landing of an access that ownership concerns. It is `void` where it does nothing.
-    fn users_of(&mut self, access: &Access, plane: Plane, void: Term) -> Vec<User> {
-        if plane != Plane::Data || self.state.stacks.is_empty() {
-            return Vec::new();
-        }
-        let empty = self.is_zero(access.length.term);
-        let idle = self.terms.or(void, empty);
-        let acts = self.terms.not(idle);
-        let acts = self.decided(acts);
-        let users = access.landings.iter().map(|&Landing { object, tag, guard, offset }| User {
-            object,
-            tag,
-            guard: self.terms.and(guard, acts),
-            offset: offset.term,
-        });
-        users.collect()
-    }
-
     fn up_to(&self, range: Range, most: u128) -> Option<Range> {
         range.meet(&Range::unsigned(self.width, 0, most)?)
     }
@@ -386,7 +225,7 @@ impl Executor<'_, '_> {
         self.terms.and(fits[0], fits[1])
     }
 
-    fn forbid_overlap(&mut self, source: &Access, destination: &Access) -> Flow {
+    pub(super) fn forbid_overlap(&mut self, source: &Access, destination: &Access) -> Flow {
         let length = destination.length.term;
         let mut fails = Term::FALSE;
         for from in &source.landings {
@@ -403,66 +242,6 @@ impl Executor<'_, '_> {
             }
         }
         self.forbid(Check::OverlappingCopy, fails)
-    }
-
-    /// Replaces the contents at each landing by what `change` makes of them.
-    fn update(
-        &mut self,
-        access: &Access,
-        plane: Plane,
-        mut change: impl FnMut(&mut Self, Term, &Landing) -> Flow<Term>,
-    ) -> Flow {
-        for landing in &access.landings {
-            let old = self.plane(landing.object, plane)?;
-            let new = change(self, old, landing)?;
-            let new = self.select(landing.guard, new, old);
-            let mut contents = self.contents(landing.object).ok_or(Ended)?;
-            match self.ghost_index(plane)? {
-                Some(index) => contents.ghosts[index] = Some(new),
-                None => contents.data = new,
-            }
-            self.set_contents(landing.object, contents);
-        }
-        Ok(())
-    }
-
-    fn select(&mut self, condition: Term, then: Term, otherwise: Term) -> Term {
-        if self.terms.as_bool(condition) == Some(true) || then == otherwise {
-            return then;
-        }
-        let mut choose = |terms: &mut Terms, a, b| terms.ite(condition, a, b);
-        self.encoder.memory.merge(self.terms, condition, then, otherwise, &mut choose)
-    }
-
-    fn plane(&mut self, object: ObjectId, plane: Plane) -> Flow<Term> {
-        let contents = self.contents(object).ok_or(Ended)?;
-        let found =
-            self.ghost_index(plane)?.map_or(Some(contents.data), |index| contents.ghosts[index]);
-        Ok(found.unwrap_or_else(|| self.encoder.memory.zeroed(self.terms)))
-    }
-
-    fn ghost_index(&mut self, plane: Plane) -> Flow<Option<usize>> {
-        match plane {
-            Plane::Data => Ok(None),
-            Plane::Definedness => Ok(Some(0)),
-            Plane::Shadow => Ok(Some(1)),
-            _ => Err(self.unsupported("a plane of memory that the encoder does not know")),
-        }
-    }
-
-    fn expressed(&mut self, result: Result<Term, Inexpressible>) -> Flow<Term> {
-        result.map_err(|Inexpressible(what)| self.unsupported(what))
-    }
-
-    /// The value of type `ty` that loaded bytes stand for.
-    pub(super) fn decode(&mut self, loaded: Term, ty: Type) -> Term {
-        match ty {
-            Type::Pointer => self.recover_objects(loaded),
-            Type::Int(width) => {
-                let bits = self.terms.resize(loaded, width);
-                self.value_from_bits(bits)
-            }
-        }
     }
 
     pub(super) fn span(&mut self, term: Term) -> Span {

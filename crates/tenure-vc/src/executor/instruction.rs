@@ -4,7 +4,7 @@ use tenure_ir::{Cast, Check, Id, Instruction, Op, Operand, Type};
 use tenure_rewrite::Term;
 
 use super::{Executor, Flow};
-use crate::{ObligationKind, Restriction};
+use crate::{Assertion, ObligationKind, Restriction};
 
 impl<'a> Executor<'_, 'a> {
     pub(super) fn execute(&mut self, instruction: &'a Instruction) -> Flow {
@@ -124,7 +124,7 @@ impl<'a> Executor<'_, 'a> {
             return Ok(());
         }
         if check == Check::Assertion {
-            let met = (self.user_site(), self.guard());
+            let met = Assertion { site: self.user_site(), reached: self.guard() };
             if self.vc.assertions.last() != Some(&met) {
                 self.vc.assertions.push(met);
             }

@@ -3,7 +3,7 @@
 //! For each input, the first obligation that holds must be the machine's violation, and none may
 //! hold if it has none. That is both soundness and completeness, with no solver in between.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, VecDeque};
 
 use tenure_bmc::Bmc;
@@ -16,8 +16,8 @@ use tenure_vc::{
     ChoiceKind, Encoder, Lambdas, MemoryModel, NoOracle, ObligationKind, Options, Seam, Vc,
 };
 
-use super::for_programs;
-use super::programs::{Flavour, INPUT_BITS};
+use super::programs::{Exits, Flavour, INPUT_BITS};
+use super::{for_programs, for_programs_with};
 
 /// More bytes than a generated access usually reaches.
 const RANDOM_BYTES: u64 = 40;
@@ -149,7 +149,7 @@ impl Encoded {
                 }
                 ChoiceKind::Havoc(_) => (havocs.next().map(ByteSource::Havoc), None),
                 ChoiceKind::Global { id, .. } => (Some(ByteSource::Global(id)), None),
-                ChoiceKind::Address { of: Operand::Global(id), address } => {
+                ChoiceKind::Address { of: Operand::Global(id), address, .. } => {
                     (None, Some((Object::Global(id), address)))
                 }
                 _ => continue,
@@ -200,40 +200,48 @@ fn run(module: &Module, checks: Checks, inputs: &mut dyn Inputs) -> (Ending, Opt
     (ending, digest.and_then(|(_, value)| value.bits()).map(Bits::low))
 }
 
-/// Compares the two on every input, and returns how often each kind of ending came up.
+/// Compares the two on every input, counts the kinds of ending, and returns the encoding.
+fn agree(
+    module: &Module,
+    options: &Options,
+    memory: MakeMemory,
+    tally: &mut Tally,
+) -> Result<Vc, String> {
+    let mut module = module.clone();
+    if options.checks.contains(Check::UninitializedRead) {
+        module.track_definedness(options.checks);
+        module.validate().map_err(|error| error.to_string())?;
+    }
+    let mut encoded = Encoded::new(&module, options.clone(), memory)?;
+    for [a, b] in all_inputs() {
+        // The first run finds the digest, and the others show that the encoder has the same.
+        let mut candidates = vec![0];
+        while let Some(expected) = candidates.pop() {
+            encoded.set_parameters([a, b, expected]);
+            let (concrete, digest) = run(&module, options.checks, &mut encoded.script());
+            let symbolic = encoded.ending()?;
+            if symbolic != concrete {
+                let inputs = format!("a = {a}, b = {b}, expected = {expected}");
+                return Err(format!(
+                    "{inputs}: the machine has {concrete:?}, the encoder {symbolic:?}"
+                ));
+            }
+            if expected == 0 {
+                let wrong = digest.filter(|_| a == b).map(|digest| digest ^ 2);
+                candidates.extend(digest.into_iter().chain(wrong).filter(|&digest| digest != 0));
+                let check =
+                    if let Ending::Violated(check, _) = concrete { Some(check) } else { None };
+                *tally.entry(check).or_default() += 1;
+            }
+        }
+    }
+    Ok(encoded.vc)
+}
+
 fn compare_under(memory: MakeMemory, flavour: Flavour, cases: u32, options: &Options) -> Tally {
     let tally = RefCell::new(BTreeMap::new());
     for_programs(flavour, cases, |module| {
-        let mut module = module.clone();
-        if options.checks.contains(Check::UninitializedRead) {
-            module.track_definedness(options.checks);
-            module.validate().map_err(|error| error.to_string())?;
-        }
-        let mut encoded = Encoded::new(&module, options.clone(), memory)?;
-        for [a, b] in all_inputs() {
-            // The first run finds the digest, and the others show that the encoder has the same.
-            let mut candidates = vec![0];
-            while let Some(expected) = candidates.pop() {
-                encoded.set_parameters([a, b, expected]);
-                let (concrete, digest) = run(&module, options.checks, &mut encoded.script());
-                let symbolic = encoded.ending()?;
-                if symbolic != concrete {
-                    let inputs = format!("a = {a}, b = {b}, expected = {expected}");
-                    return Err(format!(
-                        "{inputs}: the machine has {concrete:?}, the encoder {symbolic:?}"
-                    ));
-                }
-                if expected == 0 {
-                    let wrong = digest.filter(|_| a == b).map(|digest| digest ^ 2);
-                    candidates
-                        .extend(digest.into_iter().chain(wrong).filter(|&digest| digest != 0));
-                    let check =
-                        if let Ending::Violated(check, _) = concrete { Some(check) } else { None };
-                    *tally.borrow_mut().entry(check).or_default() += 1;
-                }
-            }
-        }
-        Ok(())
+        agree(module, options, memory, &mut tally.borrow_mut()).map(drop)
     });
     tally.into_inner()
 }
@@ -282,6 +290,22 @@ fn owning_programs_end_alike_whether_well_or_ill_borrowed() {
     let mut without_caches = Options::default();
     without_caches.ignore_caches = true;
     compare(Flavour::Owning, 25, &without_caches);
+}
+
+#[test]
+fn programs_end_alike_with_the_exits_of_loops_kept_apart() {
+    let options = options(Checks::default().with(Check::MemoryLeak));
+    for flavour in [Flavour::Plain, Flavour::Owning] {
+        let most_exits = Cell::new(0);
+        for_programs_with(flavour, Exits::Apart, 15, |module| {
+            let seam: MakeMemory = |width| Box::new(Seam::new(width));
+            let vc = agree(module, &options, seam, &mut Tally::new())?;
+            most_exits.set(most_exits.get().max(vc.exits.len()));
+            Ok(())
+        });
+        // Merged, a program has one exit. The last loop alone makes two, and any one loop four.
+        assert!(most_exits.get() > 4, "no two loops were kept apart");
+    }
 }
 
 #[test]

@@ -9,12 +9,21 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use tenure_ir::Module;
 
-use programs::Flavour;
+use programs::{Exits, Flavour};
 
 /// Checks a property of `cases` seeded programs, and shrinks one that fails.
 ///
 /// `RANDOM_PROGRAMS=SEED,CASES` replaces both numbers, for a longer search.
 fn for_programs(flavour: Flavour, cases: u32, property: impl Fn(&Module) -> Result<(), String>) {
+    for_programs_with(flavour, Exits::Merged, cases, property);
+}
+
+fn for_programs_with(
+    flavour: Flavour,
+    exits: Exits,
+    cases: u32,
+    property: impl Fn(&Module) -> Result<(), String>,
+) {
     let search = std::env::var("RANDOM_PROGRAMS").ok().map(|setting| {
         let (seed, cases) = setting.split_once(',').expect("SEED,CASES");
         (seed.parse().expect("a seed"), cases.parse().expect("a number of cases"))
@@ -30,7 +39,7 @@ fn for_programs(flavour: Flavour, cases: u32, property: impl Fn(&Module) -> Resu
     };
     let statements = prop::collection::vec(prop::collection::vec(any::<u8>(), 0..120), 1..12);
     let result = TestRunner::new(config).run(&(any::<bool>(), statements), |(is_wide, choices)| {
-        let text = programs::generate(flavour, if is_wide { 64 } else { 32 }, &choices);
+        let text = programs::generate(flavour, exits, if is_wide { 64 } else { 32 }, &choices);
         let module = Module::parse(&text).map_err(|error| error.to_string());
         let checked = module.and_then(|module| property(&module));
         checked.map_err(|complaint| TestCaseError::fail(format!("{complaint}\n{text}")))

@@ -18,6 +18,14 @@ pub(super) enum Flavour {
     Owning,
 }
 
+/// How the encoder is to treat the exits of loops.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Exits {
+    Merged,
+    /// Every loop allocates, and the program ends in a tangle of pointers.
+    Apart,
+}
+
 pub(super) struct Writer<'c> {
     pub(super) flavour: Flavour,
     /// The integer type of the pointer width.
@@ -25,6 +33,9 @@ pub(super) struct Writer<'c> {
     /// The register that holds each variable.
     pub(super) variables: Vec<String>,
     pub(super) depth: u32,
+    exits: Exits,
+    /// Whether the next statements start with a loop.
+    wants_loop: bool,
     choices: std::slice::Iter<'c, u8>,
     text: String,
     block: String,
@@ -34,12 +45,19 @@ pub(super) struct Writer<'c> {
 
 /// `main(a, b, expected)` stores a digest of all its state in `@digest` and, unless that is
 /// `expected` or `expected` is zero, fails an assertion.
-pub(super) fn generate(flavour: Flavour, pointer_width: u32, statements: &[Vec<u8>]) -> String {
+pub(super) fn generate(
+    flavour: Flavour,
+    exits: Exits,
+    pointer_width: u32,
+    statements: &[Vec<u8>],
+) -> String {
     let mut writer = Writer {
         flavour,
         word: format!("i{pointer_width}"),
         variables: Vec::new(),
         depth: 0,
+        exits,
+        wants_loop: false,
         choices: [].iter(),
         text: String::new(),
         block: String::new(),
@@ -49,7 +67,11 @@ pub(super) fn generate(flavour: Flavour, pointer_width: u32, statements: &[Vec<u
     writer.begin();
     for choices in statements {
         writer.choices = choices.iter();
-        writer.statement();
+        if exits == Exits::Apart && writer.below(2) == 1 {
+            writer.nest_loop();
+        } else {
+            writer.statement();
+        }
     }
     writer.end();
     format!(
@@ -154,11 +176,49 @@ impl Writer<'_> {
         }
         self.line(format!("store {digest}, @digest"));
         self.line(format!("assert expected == 0 || expected == {digest}"));
+        if self.exits == Exits::Apart {
+            self.tangle();
+        }
         self.line("ret");
+    }
+
+    /// A loop with two exits, and then many uses of a pointer with many targets.
+    fn tangle(&mut self) {
+        self.line("br again");
+        let entry = self.block.clone();
+        self.start("again");
+        self.line(format!("first: i1 = phi [true, {entry}], [false, again]"));
+        self.pass_a_node();
+        self.line("br first && expected == 1, again, tangle");
+        self.start("tangle");
+        let mut pointer = "@data".to_owned();
+        for case in 0..60 {
+            let object = self.define("ptr", "alloca 1");
+            pointer = self.define("ptr", format!("select expected == {case}, {object}, {pointer}"));
+        }
+        (0..60).for_each(|_| _ = self.define("i1", format!("is_heap {pointer}")));
+    }
+
+    fn pass_a_node(&mut self) {
+        let node = self.define("ptr", "malloc 1");
+        self.line(format!("free {node}"));
+    }
+
+    /// A loop, at the top or among other statements in a branch or a call.
+    fn nest_loop(&mut self) {
+        self.wants_loop = true;
+        match self.below(3) {
+            0 => self.statements(),
+            1 => self.branch(),
+            _ => self.call(),
+        }
     }
 
     pub(super) fn statements(&mut self) {
         self.depth += 1;
+        if std::mem::take(&mut self.wants_loop) {
+            self.repeat();
+        }
         (0..=self.below(3)).for_each(|_| self.statement());
         self.depth -= 1;
     }
@@ -222,6 +282,9 @@ impl Writer<'_> {
         self.depth -= 1;
         self.line(format!("br {latch}"));
         self.start(&latch);
+        if self.exits == Exits::Apart {
+            self.pass_a_node();
+        }
         self.line(format!("{latch}.counter = {counter} + 1"));
         for (variable, register) in self.variables.clone().iter().enumerate() {
             self.line(format!("{latch}.{variable} = {register}"));
