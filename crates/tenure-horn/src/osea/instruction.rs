@@ -42,7 +42,8 @@ impl Translator<'_> {
                 slot.value()
             }
             Op::Nondet { .. } => self.input(result),
-            Op::Unary(..) | Op::Float(..) | Op::Uninterpreted { .. } => self.arbitrary(result),
+            Op::Unary(op, operand) => self.unary(op, operand, result),
+            Op::Float(..) | Op::Uninterpreted { .. } => self.arbitrary(result),
             Op::PointerAdd { base, offset, ref indices, wrapping, .. } => {
                 Value::Pointer(self.pointer_add(base, offset, indices, wrapping))
             }

@@ -1,22 +1,13 @@
 //! Arithmetic, comparisons and pointer arithmetic, with their machine meaning.
 
-use tenure_ir::{BinaryOp, Cast, Comparison, Op, Operand, OverflowOp, Register, ScaledIndex, Type};
+use tenure_ir::{
+    BinaryOp, Cast, Comparison, Op, Operand, OverflowOp, Register, ScaledIndex, Type, UnaryOp,
+};
 
 use super::translate::Translator;
 use super::value::{Pointer, Value};
 use crate::flow::{Bitwise, Number};
-use crate::logic::{Range, Term};
-
-fn parts(op: OverflowOp) -> (BinaryOp, bool) {
-    match op {
-        OverflowOp::SignedAdd => (BinaryOp::Add, true),
-        OverflowOp::SignedSub => (BinaryOp::Sub, true),
-        OverflowOp::SignedMul => (BinaryOp::Mul, true),
-        OverflowOp::UnsignedAdd => (BinaryOp::Add, false),
-        OverflowOp::UnsignedSub => (BinaryOp::Sub, false),
-        OverflowOp::UnsignedMul => (BinaryOp::Mul, false),
-    }
-}
+use crate::logic::{Range, Term, Variable};
 
 fn exact(op: BinaryOp, a: &Number, b: &Number) -> Number {
     match op {
@@ -71,7 +62,7 @@ impl Translator<'_> {
             == Op::Binary(BinaryOp::Xor, (*test.results.first()?).into(), Operand::TRUE);
         let is_asserted =
             *condition == (*negation.results.first()?).into() && self.checks.contains(*check);
-        Some(parts(*kind))
+        Some((kind.operator(), kind.is_signed()))
             .filter(|(own, _)| (*own, *x, *y) == (op, a, b) && is_negation && is_asserted)
             .map(|(_, signed)| signed)
     }
@@ -145,6 +136,23 @@ impl Translator<'_> {
         })
     }
 
+    /// Of a count of bits only the range is known, unless the operand is a constant.
+    pub(super) fn unary(&mut self, op: UnaryOp, operand: Operand, result: Register) -> Value {
+        let (width, value) = (u64::from(self.width(operand)), self.number(operand, false).term);
+        let count = match op {
+            UnaryOp::CountOnes => value.as_int().map(|bits| bits.magnitude().count_ones()),
+            UnaryOp::LeadingZeros => value.as_int().map(|bits| width - bits.bits()),
+            UnaryOp::TrailingZeros => {
+                value.as_int().map(|bits| bits.trailing_zeros().unwrap_or(width))
+            }
+            _ => return self.arbitrary(result),
+        };
+        let range = Range::new(0, width);
+        let count = count
+            .map_or_else(|| self.builder.arbitrary(Variable::within(range.clone())), Term::int);
+        Value::Integer(Number::new(count, range))
+    }
+
     /// The difference of two addresses, which is known within one object.
     fn distance(
         &mut self,
@@ -165,7 +173,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn overflows(&self, op: OverflowOp, a: Operand, b: Operand) -> Term {
-        let (op, signed) = parts(op);
+        let (op, signed) = (op.operator(), op.is_signed());
         exact(op, &self.number(a, signed), &self.number(b, signed))
             .fits(&Range::machine(self.width(a), signed))
             .not()

@@ -363,3 +363,22 @@ fn a_failure_counts_after_loads_on_both_sides_of_a_reallocation() {
     assert_eq!(is_proved("i != 0"), Some(false));
     assert_eq!(is_proved("i == 0"), Some(true));
 }
+
+#[test]
+fn a_count_of_bits_is_exact_for_a_constant_and_otherwise_within_the_width() {
+    let is_proved = |count: &str, claim: &str| {
+        let text = format!(
+            "fun main() {{\n x: i8 = nd_byte()\n n: i8 = {count}\n assert {claim}\n halt\n }}"
+        );
+        has_solution(
+            &Horn::new(&Module::parse(&text).unwrap(), Checks::default()).clauses().unwrap(),
+        )
+    };
+    for (count, value) in
+        [("ctpop -2", 7), ("ctlz 6", 5), ("ctlz 0", 8), ("cttz 12", 2), ("cttz 0", 8)]
+    {
+        assert_eq!(is_proved(count, &format!("n == {value}")), Some(true), "{count}");
+    }
+    assert_eq!(is_proved("ctpop x", "n <= 8"), Some(true));
+    assert_eq!(is_proved("ctpop x", "n <= 7"), Some(false));
+}

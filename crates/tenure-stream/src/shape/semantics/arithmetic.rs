@@ -133,14 +133,7 @@ impl Explorer<'_> {
         left: Operand,
         right: Operand,
     ) -> Step<Option<Vec<State>>> {
-        let (op, signed) = match op {
-            OverflowOp::SignedAdd => (BinaryOp::Add, true),
-            OverflowOp::SignedSub => (BinaryOp::Sub, true),
-            OverflowOp::SignedMul => (BinaryOp::Mul, true),
-            OverflowOp::UnsignedAdd => (BinaryOp::Add, false),
-            OverflowOp::UnsignedSub => (BinaryOp::Sub, false),
-            OverflowOp::UnsignedMul => (BinaryOp::Mul, false),
-        };
+        let (op, signed) = (op.operator(), op.is_signed());
         let width = self.width(state, left);
         let (left, right) = (self.value(state, left)?, self.value(state, right)?);
         let (a, b) = (state.range(left, width), state.range(right, width));

@@ -27,6 +27,10 @@ impl Explorer<'_> {
                 Some(self.value(state, chosen)?)
             }
             Op::Binary(op, left, right) => self.binary(state, op, left, right)?,
+            Op::Unary(op, operand) => {
+                let operand = self.value(state, operand)?;
+                Some(state.fresh(state.range(operand, width).unary(op)))
+            }
             Op::Compare(comparison, left, right) => {
                 self.compare(state, comparison, left, right)?.map(truth)
             }
@@ -64,7 +68,6 @@ impl Explorer<'_> {
                 Some(self.load(state, pointer, result, align)?)
             }
             Op::Load { plane: Plane::Definedness | Plane::Shadow, .. }
-            | Op::Unary(..)
             | Op::Float(..)
             | Op::Nondet { .. }
             | Op::Uninterpreted { .. } => None,

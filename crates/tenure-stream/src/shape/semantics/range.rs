@@ -2,7 +2,7 @@
 //!
 //! Within either half the signed and the unsigned order agree, so one range serves both.
 
-use tenure_ir::{BinaryOp, Comparison};
+use tenure_ir::{BinaryOp, Comparison, UnaryOp};
 
 type Interval = (i64, i64);
 
@@ -212,6 +212,17 @@ impl Range {
         parts.fold(Self::empty(width), Self::hull)
     }
 
+    pub(super) fn unary(self, op: UnaryOp) -> Self {
+        let (width, bits) = (self.width, self.as_constant());
+        let count = match op {
+            UnaryOp::CountOnes => bits.map(u64::count_ones),
+            UnaryOp::LeadingZeros => bits.map(|bits| bits.leading_zeros() + width - 64),
+            UnaryOp::TrailingZeros => bits.map(|bits| bits.trailing_zeros().min(width)),
+            _ => return Self::full(width),
+        };
+        Self::wrapping(width, count.unwrap_or(0).into(), count.unwrap_or(width).into())
+    }
+
     pub(super) fn binary(self, op: BinaryOp, other: Self) -> Self {
         use BinaryOp::{ArithmeticShiftRight, SignedDiv, SignedRem};
         let width = self.width;
@@ -300,6 +311,22 @@ mod tests {
             BinaryOp::ShiftLeft => a << b,
             BinaryOp::LogicalShiftRight => a >> b,
             _ => (x >> b) as u64,
+        }
+    }
+
+    #[test]
+    fn counts_of_bits_are_exact_for_a_constant_and_lose_no_member() {
+        let counts: [(_, fn(u8) -> u32); 3] = [
+            (UnaryOp::CountOnes, u8::count_ones),
+            (UnaryOp::LeadingZeros, u8::leading_zeros),
+            (UnaryOp::TrailingZeros, u8::trailing_zeros),
+        ];
+        for ((op, count), byte) in
+            counts.into_iter().flat_map(|own| (0..=255).map(move |byte| (own, byte)))
+        {
+            let expected = Range::constant(8, count(byte).into());
+            assert_eq!(Range::constant(8, byte.into()).unary(op), expected);
+            assert!(Range::full(8).unary(op).contains(expected));
         }
     }
 
