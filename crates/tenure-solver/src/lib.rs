@@ -3,7 +3,7 @@
 //! | Solver | Is | Needs |
 //! |---|---|---|
 //! | `Race` | The default: [`BitBlaster`], joined by Z3 on hard checks | the `z3` feature |
-//! | [`BitBlaster`] | Circuits, a SAT search and decision diagrams, in plain Rust | |
+//! | [`BitBlaster`] | A SAT search, decision diagrams and a run on all inputs, in plain Rust | |
 //! | `Z3` | Z3 in this process | the `z3` feature |
 //! | [`Process`] | Any SMT-LIB solver as a child process | that solver |
 //!

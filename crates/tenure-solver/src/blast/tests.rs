@@ -1,10 +1,10 @@
-//! The procedures beside the SAT search agree with truth tables on random circuits.
+//! Circuits, and the procedures beside the SAT search, agree with truth tables.
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use tenure_rewrite::Op;
+use tenure_rewrite::{Op, Terms};
 
-use super::circuit::{Circuit, Origin};
+use super::circuit::{Circuit, Gate, Origin};
 use super::enumerate::{Enumerated, Enumeration};
 use super::sweep::{Order, Sweep, Swept};
 use crate::sat::Lit;
@@ -64,6 +64,25 @@ impl Tabled {
         table >> bits.map(|index| 1 << index).sum::<usize>() & 1 == 1
     }
 
+    /// The truth table of each wire of the circuit.
+    fn tables(&self) -> impl Fn(Lit) -> u64 {
+        let of = |tables: &[u64], wire: Lit| {
+            if wire.is_negated() { !tables[wire.var()] } else { tables[wire.var()] }
+        };
+        let mut tables = [&[0][..], &TABLES].concat();
+        for wire in tables.len()..self.circuit.len() {
+            let gate = self.circuit.gate(Lit::positive(wire));
+            let inputs: Vec<u64> = gate.inputs().iter().map(|&input| of(&tables, input)).collect();
+            tables.push(match (gate, &inputs[..]) {
+                (Gate::And(_), [x, y]) => x & y,
+                (Gate::Majority(_), [x, y, z]) => x & y | z & (x | y),
+                (Gate::Mux(_), [x, y, z]) => x & y | !x & z,
+                _ => inputs.iter().fold(0, |parity, table| parity ^ table),
+            });
+        }
+        move |wire| of(&tables, wire)
+    }
+
     /// A true wire that reads enough further inputs for applications to be left unknown.
     fn padding(&mut self) -> Lit {
         let origin = |bit| Origin { word: 3, bit, is_boolean: false, is_application: false };
@@ -108,6 +127,37 @@ proptest! {
                 Enumerated::Sat(set) => prop_assert!(tabled.holds(table, &set)),
                 Enumerated::GivenUp if application.is_some() => {}
                 answer => prop_assert_eq!((answer, table), (Enumerated::Unsat, 0)),
+            }
+        }
+    }
+}
+
+/// Operators take short cuts for constant bits, so each bit is tried as 0, 1 and an input.
+#[test]
+fn operators_are_right_for_every_mix_of_constant_bits() {
+    use Op::*;
+    let mut terms = Terms::new();
+    for op in [Ult, Ule, Slt, Sle, Eq, Sub, Mul, UDiv, URem, SDiv, SRem, SMod, Shl, LShr, AShr] {
+        let fold = |both: u128| {
+            let args = [both, both >> 3].map(|value| terms.constant(3, value));
+            let result = terms.build(op, &args);
+            terms.as_u128(result).unwrap()
+        };
+        let expected: Vec<u128> = (0..64).map(fold).collect();
+        for mix in 0..3usize.pow(6) {
+            let mut tabled = Tabled::new(None);
+            let bit = |index: usize| {
+                [Lit::FALSE, Lit::TRUE, tabled.wires[index].0][mix / 3usize.pow(index as u32) % 3]
+            };
+            let bits: Vec<Lit> = (0..6).map(bit).collect();
+            let result = tabled.circuit.apply(op, &[&bits[..3], &bits[3..]]).unwrap();
+            let table = tabled.tables();
+            for row in 0..64 {
+                let value = |word: &[Lit]| {
+                    word.iter().rev().fold(0, |high, &bit| 2 * high + (table(bit) >> row & 1))
+                };
+                let wanted = expected[value(&bits) as usize];
+                assert_eq!(u128::from(value(&result)), wanted, "{op:?} of {bits:?}, row {row}");
             }
         }
     }

@@ -136,7 +136,7 @@ impl Context {
         }
     }
 
-    /// The incremental solver for a logic.
+    /// A new solver, for a logic or for any.
     pub(super) fn solver(&self, logic: Option<&CStr>) -> Option<Z3_solver> {
         // SAFETY: see the module's note. The reference lasts as long as the context.
         unsafe {
@@ -168,7 +168,6 @@ impl Context {
         }
     }
 
-    /// Asserts `formula`, or that `guard` implies it.
     pub(super) fn assert(&self, solver: Z3_solver, formula: Z3_ast) -> Option<()> {
         // SAFETY: see the module's note.
         unsafe {

@@ -177,17 +177,18 @@ impl Executor<'_, '_> {
         length: Term,
         write: bool,
     ) -> SmallVec<[(Check, Term); 3]> {
-        let always = Term::TRUE;
         let mut faults = SmallVec::new();
         let (Some(id), Some(kind)) = (target.object, self.kind(target)) else {
             let page = self.word(NULL_PAGE);
             let near_null = self.terms.ult(target.offset, page);
             faults.push((Check::NullDereference, near_null));
-            faults.push((Check::InvalidPointer, always));
+            faults.push((Check::InvalidPointer, Term::TRUE));
             return faults;
         };
         let temporal = match kind {
-            Kind::Function(_) => return SmallVec::from_slice(&[(Check::InvalidPointer, always)]),
+            Kind::Function(_) => {
+                return SmallVec::from_slice(&[(Check::InvalidPointer, Term::TRUE)]);
+            }
             Kind::Allocated(Region::Heap) => Some(Check::UseAfterFree),
             Kind::Allocated(Region::Stack) => Some(Check::UseAfterScope),
             _ => None,
@@ -198,10 +199,10 @@ impl Executor<'_, '_> {
         }
         let size = self.simplified(self.objects[&id].extent.size);
         let outside =
-            if target.strayed { always } else { self.outside(target.offset, length, size) };
+            if target.strayed { Term::TRUE } else { self.outside(target.offset, length, size) };
         faults.push((Check::OutOfBounds, outside));
         if write && matches!(kind, Kind::Global(global) if self.module.globals[global].constant) {
-            faults.push((Check::WriteToConstant, always));
+            faults.push((Check::WriteToConstant, Term::TRUE));
         }
         faults
     }

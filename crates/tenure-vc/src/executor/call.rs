@@ -92,10 +92,9 @@ impl Executor<'_, '_> {
         callee: Operand,
         arguments: &[Operand],
     ) -> Flow {
-        let always = Term::TRUE;
         let mut candidates = Vec::new();
         if let Operand::Function(function) = callee {
-            candidates.push((always, function));
+            candidates.push((Term::TRUE, function));
         } else {
             self.note_check(Check::InvalidCall);
             let callee = self.value(callee);
@@ -111,7 +110,7 @@ impl Executor<'_, '_> {
         let valid = self.terms.any(candidates.iter().map(|&(guard, _)| guard));
         if !self.is_on(Check::InvalidCall) {
             self.restrict(valid)?;
-        } else if valid != always {
+        } else if valid != Term::TRUE {
             let invalid = self.terms.not(valid);
             self.forbid(Check::InvalidCall, invalid)?;
         }

@@ -96,8 +96,7 @@ impl Executor<'_, '_> {
                 self.look_for_leaks();
             }
             Terminator::Unreachable if self.is_on(Check::Unreachable) => {
-                let always = Term::TRUE;
-                self.forbid(Check::Unreachable, always)?;
+                self.forbid(Check::Unreachable, Term::TRUE)?;
             }
             Terminator::Unreachable => {}
             _ => {

@@ -249,8 +249,7 @@ impl<'e, 'a> Executor<'e, 'a> {
     }
 
     fn input(&mut self, name: &str, ty: Type) -> Term {
-        let always = Term::TRUE;
-        self.input_if(always, name, ty)
+        self.input_if(Term::TRUE, name, ty)
     }
 
     fn choose(&mut self, kind: ChoiceKind) {
@@ -309,8 +308,7 @@ impl<'e, 'a> Executor<'e, 'a> {
 
     /// Ends the path with an obligation that no execution gets here.
     fn abandon(&mut self, kind: ObligationKind, site: Site) -> Ended {
-        let always = Term::TRUE;
-        self.oblige(kind, always, self.user_site_for(site));
+        self.oblige(kind, Term::TRUE, self.user_site_for(site));
         Ended
     }
 

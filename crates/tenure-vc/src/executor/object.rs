@@ -212,12 +212,11 @@ impl Executor<'_, '_> {
             (None, None) => self.encoder.memory.arbitrary(self.terms, &definition.name),
         };
         self.encoder.initial_contents.insert(global, data);
-        let always = Term::TRUE;
         self.vc.choices.push(Choice {
-            guard: always,
+            guard: Term::TRUE,
             kind: ChoiceKind::Global { id: global, contents: data },
         });
-        let contents = Contents { live: always, data, ghosts: [None; 2] };
+        let contents = Contents { live: Term::TRUE, data, ghosts: [None; 2] };
         self.objects.get_mut(&id)?.initial = Some(contents);
         Some(contents)
     }
