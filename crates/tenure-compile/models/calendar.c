@@ -78,10 +78,18 @@ long mktime(struct tm *date) {
   return break_down_locally(time, date) ? time : -1;
 }
 
-static void put_number(struct sink *sink, int64_t value, size_t width, bool zero) {
-  if (value < 0) __tenure_unsupported("formatting a date with a negative field");
-  struct field field = {.zero = zero, .width = width, .precision = -1, .conversion = 'u'};
-  put_integer(sink, &field, 0, value, 32);
+/* A fixed width keeps the length of the text constant, whatever the date. */
+static void put_number(struct sink *sink, unsigned value, int width, bool zero) {
+  if (value >= ten_to[width]) __tenure_unsupported("formatting a date with a field out of range");
+  for (int place = width - 1; place >= 0; place--) {
+    bool is_padding = !zero & (place > 0) & (value < ten_to[place]);
+    put(sink, is_padding ? ' ' : '0' + value / ten_to[place] % 10);
+  }
+}
+
+static unsigned year_of(const struct tm *date) {
+  if (!between(date->year, -900, 8099)) __tenure_unsupported("a year that has not four digits");
+  return date->year + 1900;
 }
 
 static void put_name(struct sink *sink, const char (*names)[10], unsigned count, unsigned index,
@@ -99,14 +107,13 @@ static const char month_names[][10] = {"January",   "February", "March",    "Apr
 static void put_date(struct sink *sink, const char *format, const struct tm *date);
 
 static void put_date_field(struct sink *sink, char conversion, const struct tm *date) {
-  int64_t year = (int64_t)date->year + 1900;
   switch (conversion) {
-  case 'Y': return put_number(sink, year, 0, false);
-  case 'y': return put_number(sink, year < 0 ? year : (unsigned)year % 100, 2, true);
-  case 'm': return put_number(sink, (int64_t)date->month + 1, 2, true);
+  case 'Y': return put_number(sink, year_of(date), 4, true);
+  case 'y': return put_number(sink, year_of(date) % 100, 2, true);
+  case 'm': return put_number(sink, date->month + 1, 2, true);
   case 'd': case 'e': return put_number(sink, date->day, 2, conversion == 'd');
-  case 'j': return put_number(sink, (int64_t)date->day_of_year + 1, 3, true);
-  case 'w': return put_number(sink, date->weekday, 0, false);
+  case 'j': return put_number(sink, date->day_of_year + 1, 3, true);
+  case 'w': return put_number(sink, date->weekday, 1, true);
   case 'H': return put_number(sink, date->hour, 2, true);
   case 'I': return put_number(sink, date->hour > 12 ? date->hour - 12 : date->hour ?: 12, 2, true);
   case 'M': return put_number(sink, date->minute, 2, true);
@@ -153,7 +160,6 @@ static char *write_date(const struct tm *date, char *text) {
   if (!date) return __tenure_set_errno(EINVAL), NULL;
   struct sink sink = {text, DATE_TEXT_SIZE - 1, 0};
   put_date(&sink, "%c\n", date);
-  if (sink.length > sink.room) __tenure_unsupported("a date of over 25 characters");
   text[sink.length] = 0;
   return text;
 }
