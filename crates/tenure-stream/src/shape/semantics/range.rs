@@ -316,7 +316,8 @@ mod tests {
 
     #[test]
     fn counts_of_bits_are_exact_for_a_constant_and_lose_no_member() {
-        let counts: [(_, fn(u8) -> u32); 3] = [
+        type Count = fn(u8) -> u32;
+        let counts: [(_, Count); 3] = [
             (UnaryOp::CountOnes, u8::count_ones),
             (UnaryOp::LeadingZeros, u8::leading_zeros),
             (UnaryOp::TrailingZeros, u8::trailing_zeros),
