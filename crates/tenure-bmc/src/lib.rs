@@ -21,6 +21,7 @@
 
 mod bmc;
 mod explain;
+mod placement;
 mod prover;
 mod replay;
 mod search;

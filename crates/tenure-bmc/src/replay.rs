@@ -4,9 +4,11 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 use tenure_borrow::{Bits, ByteSource, Inputs, Object, Request};
-use tenure_ir::Operand;
+use tenure_ir::{Module, Operand};
 use tenure_rewrite::{Model, Term, Terms};
 use tenure_vc::{ChoiceKind, Encoder, Vc};
+
+use crate::placement::{Extent, Placement};
 
 /// The choices of the one execution that a model describes.
 pub(crate) struct ModelInputs<'r, 'a> {
@@ -15,24 +17,28 @@ pub(crate) struct ModelInputs<'r, 'a> {
     model: Model,
     values: VecDeque<Term>,
     contents: FxHashMap<ByteSource, Term>,
-    addresses: FxHashMap<Object, Term>,
+    placement: Placement,
 }
 
 impl<'r, 'a> ModelInputs<'r, 'a> {
     pub(crate) fn new(
+        module: &Module,
         encoder: &'r mut Encoder<'a>,
         terms: &'r mut Terms,
         vc: &Vc,
         mut model: Model,
     ) -> Self {
-        let (mut values, mut contents, mut addresses) =
+        let (mut values, mut contents, mut extents) =
             (VecDeque::new(), FxHashMap::default(), FxHashMap::default());
         let (mut allocations, mut havocs) = (0, 0);
-        for choice in vc.choices.iter().filter(|choice| terms.holds(choice.guard, &mut model)) {
+        let mut number = |term| terms.evaluate(term, &mut model).low_u128() as u64;
+        for choice in &vc.choices {
             match choice.kind {
+                _ if number(choice.guard) == 0 => {}
                 ChoiceKind::Value(value) => values.push_back(value),
-                ChoiceKind::Object { address, contents: bytes, .. } => {
-                    addresses.insert(Object::Allocation(allocations), address);
+                ChoiceKind::Object { address, size, contents: bytes, .. } => {
+                    let extent = Extent { address: number(address), size: number(size) };
+                    extents.insert(Object::Allocation(allocations), extent);
                     contents.insert(ByteSource::Allocation(allocations), bytes);
                     allocations += 1;
                 }
@@ -44,16 +50,19 @@ impl<'r, 'a> ModelInputs<'r, 'a> {
                     contents.insert(ByteSource::Global(id), bytes);
                 }
                 ChoiceKind::Address { of: Operand::Global(id), address, .. } => {
-                    addresses.insert(Object::Global(id), address);
+                    let extent = Extent { address: number(address), size: module.globals[id].size };
+                    extents.insert(Object::Global(id), extent);
                 }
                 ChoiceKind::Address { of: Operand::Function(id), address, .. } => {
-                    addresses.insert(Object::Function(id), address);
+                    extents
+                        .insert(Object::Function(id), Extent { address: number(address), size: 0 });
                 }
                 // The machine then makes its own choice, and at worst the replay fails.
                 _ => {}
             }
         }
-        Self { encoder, terms, model, values, contents, addresses }
+        let placement = Placement::new(extents, module.pointer_width);
+        Self { encoder, terms, model, values, contents, placement }
     }
 }
 
@@ -70,7 +79,6 @@ impl Inputs for ModelInputs<'_, '_> {
     }
 
     fn address(&mut self, object: Object) -> Option<u64> {
-        let address = self.terms.evaluate(*self.addresses.get(&object)?, &mut self.model);
-        (!address.is_zero()).then(|| address.low_u128() as u64)
+        self.placement.address(object)
     }
 }

@@ -68,7 +68,8 @@ impl Search<'_, '_> {
 
     fn replay(&mut self, vc: &Vc, mut model: Model) {
         let expected = self.first_holding(vc, is_violation, &mut model);
-        let mut inputs = ModelInputs::new(&mut self.encoder, &mut self.terms, vc, model);
+        let mut inputs =
+            ModelInputs::new(self.bmc.module, &mut self.encoder, &mut self.terms, vc, model);
         let is_spent = || self.budget.is_spent();
         let machine = Machine::new(self.bmc.module, &mut inputs).checks(self.bmc.options.checks);
         let steps = vc.statistics.instructions.iter().map(|&(_, count)| count).sum::<u64>();

@@ -91,6 +91,27 @@ fn only_an_unreachable_assertion_that_claims_something_is_pointed_out() {
 }
 
 #[test]
+fn an_address_that_does_not_matter_stays_clear_of_those_that_do() {
+    for width in [32, 64] {
+        // The first is where the machine starts to place objects.
+        for wanted in [1u64 << (width - 4), 1 << (width - 3), 1 << (width - 1), 4096] {
+            let text = format!(
+                "pointer_width {width}
+                 fun main() {{
+                   bystander = malloc 4
+                   culprit = malloc 4
+                   ignored: i{width} = ptrtoint bystander
+                   address: i{width} = ptrtoint culprit
+                   assert address != {wanted}
+                   halt
+                 }}"
+            );
+            assert_eq!(verify(&text, Options::default()).verdict, Verdict::Violated, "{text}");
+        }
+    }
+}
+
+#[test]
 fn a_stack_object_that_may_not_fit_is_listed_as_an_assumption() {
     let assumptions = |size: &str| {
         let text = format!("fun main(n: i64) {{\n p = alloca {size}\n halt\n }}");

@@ -155,9 +155,12 @@ impl Encoded {
                 _ => continue,
             };
             script.sources.extend(source.map(|source| (source, index)));
-            script
-                .addresses
-                .extend(placed.map(|(object, address)| (object, value(address) as u64)));
+            if let Some((object, address)) = placed {
+                // The model's objects are in the lower half, so the others go in the upper one.
+                let spare = (1 << (self.terms.width(address) - 1)) + ((index as u64) << 16);
+                let given = self.terms.evaluate(address, &mut self.model).low_u128() as u64;
+                script.addresses.insert(object, if given == 0 { spare } else { given });
+            }
         }
         script
     }
