@@ -1,6 +1,6 @@
 //! The right-hand sides of assignments.
 
-use tenure_horn::cor::{BinaryOp, Operand, Rvalue, Type};
+use tenure_horn::cor::{BinaryOp, Operand, Place, Rvalue, Type};
 
 use super::Lowerer;
 use crate::cursor::Cursor;
@@ -60,12 +60,12 @@ impl<'a> Lowerer<'_, 'a> {
             return Ok(Rvalue::Borrow(self.written_place(cursor)?.0));
         }
         if cursor.eat("&") {
-            let place = self.place(cursor)?.0;
-            return Ok(if self.body.is_constant {
-                Rvalue::Leak(self.take(place))
+            let place = self.place(cursor)?;
+            return if self.body.is_constant {
+                self.leak(place)
             } else {
-                Rvalue::Share(place)
-            });
+                Ok(Rvalue::Share(place.0))
+            };
         }
         if cursor.eat("(") {
             return Ok(Rvalue::Aggregate(0, self.operands(cursor)?));
@@ -117,6 +117,16 @@ impl<'a> Lowerer<'_, 'a> {
                 _ => return start.refuse(),
             },
         )
+    }
+
+    /// A reference that a constant makes outlives the body, so it takes the value along. That would
+    /// end a mutable borrow that the body may still use.
+    fn leak(&mut self, (place, ty): (Place, Ty)) -> Result<Rvalue> {
+        let ty = self.translator.ty(&ty)?;
+        if self.translator.program.holds(&ty, false, |part| matches!(part, Type::Mutable(_))) {
+            return Err(Error::unsupported("a constant that borrows a mutable reference"));
+        }
+        Ok(Rvalue::Leak(self.take(place)))
     }
 
     fn aggregate(&mut self, cursor: &mut Cursor<'a>, ty: &Ty) -> Result<Rvalue> {

@@ -133,6 +133,10 @@ fn a_refusal_names_its_cause() {
             "fn f<T: Copy>(x: T) -> (T, T, T) { (x, x, x) } fn main() { f(f(f(f(f(1))))); }",
             "a very large type",
         ),
+        (
+            "const X: u8 = { let r = &mut 1; let _s = &r; *r = 2; *r }; fn main() { assert!(X != 2) }",
+            "a constant that borrows a mutable reference",
+        ),
         (&input("char"), "an arbitrary `char`"),
         (&input("Vec<u8>"), "an arbitrary `Vec<u8>`"),
     ];
