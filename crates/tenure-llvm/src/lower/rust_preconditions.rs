@@ -1,9 +1,9 @@
 //! The checks that the unsafe functions of Rust's standard library make of their arguments.
 
-use tenure_ir::Check;
+use tenure_ir::{BinaryOp, Check, Comparison, Op, OverflowOp, PointerQuery, Type};
 
 use super::Lowering;
-use crate::error::Lowered;
+use crate::error::{Lowered, unsupported};
 use crate::llvm::{TypeKind, Value};
 use crate::rust;
 
@@ -30,7 +30,32 @@ impl Lowering<'_, '_, '_> {
             let is_null = self.emit.is_zero(start);
             self.emit.forbid(is_null, Check::NullDereference, "a slice is made of a null pointer");
         }
+        if path.starts_with("core::ptr::swap_nonoverlapping::") {
+            self.forbid_overlapping_swap(call)?;
+        }
         Ok(!pointers.is_empty() || REDUNDANT.iter().any(|part| path.contains(part)))
+    }
+
+    /// The swap is a loop of loads and stores, and none of those fails if the ranges overlap.
+    fn forbid_overlapping_swap(&mut self, check: Value) -> Lowered<()> {
+        let arguments = check.arguments().map(|argument| self.scalar(argument));
+        let [first, second, size, _, count, _] = arguments.collect::<Lowered<Vec<_>>>()?[..] else {
+            return unsupported("this version of `swap_nonoverlapping`");
+        };
+        let emit = &mut self.emit;
+        let is_huge = emit.overflows(OverflowOp::UnsignedMul, size, count);
+        emit.forbid(is_huge, Check::OutOfBounds, "the range is larger than any object");
+        let length = emit.binary(BinaryOp::Mul, size, count);
+        let [a, b] = [first, second].map(|pointer| emit.query(PointerQuery::Offset, pointer));
+        let are_near = [(a, b), (b, a)].map(|(from, to)| {
+            let distance = emit.binary(BinaryOp::Sub, to, from);
+            emit.compare(Comparison::UnsignedLess, distance, length)
+        });
+        let are_near = emit.any(are_near);
+        let same_object = emit.value(Op::SameObject(first, second), Type::BOOL);
+        let overlap = emit.and(same_object, are_near);
+        emit.forbid(overlap, Check::OverlappingCopy, "the ranges that are swapped overlap");
+        Ok(())
     }
 
     /// What a panic that starts in `callee` stands for, if it reports undefined behaviour.

@@ -23,6 +23,8 @@ const MESSAGES: &[(&str, &str)] = &[
     ("option::unwrap_failed", "called `Option::unwrap()` on a `None` value"),
     ("slice::index::", "the range is outside the slice"),
     ("slice_error_fail", "the range is outside the string or not on a character boundary"),
+    ("panic_for_nonpositive_argument", "the argument of an integer logarithm is not positive"),
+    ("panic_for_negative_argument", "the argument of an integer square root is negative"),
     ("len_mismatch_fail", "the slices have different lengths"),
     ("already_borrowed", "RefCell already borrowed"),
     ("already_mutably_borrowed", "RefCell already mutably borrowed"),
