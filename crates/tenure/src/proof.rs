@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -50,6 +51,8 @@ pub(crate) struct Proof {
     pub(crate) memory_limit_mib: Option<NonZeroU32>,
     /// Why the proofs that a Rust source marks could not be listed. This one stands for them all.
     pub(crate) unlisted: Option<Failure>,
+    /// The bitcode of a Rust file that was compiled to list its proofs.
+    pub(crate) compiled: Option<Arc<[u8]>>,
 }
 
 impl Proof {

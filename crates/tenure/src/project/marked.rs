@@ -1,8 +1,9 @@
 //! The proofs that a Rust file or a Cargo package marks with an attribute.
 
+use std::io::{Read, Seek, Write};
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::files;
 use crate::input::{Kind, rust};
@@ -26,8 +27,12 @@ pub(super) fn proofs(mut whole: Proof, prefix: &str) -> Result<Vec<Proof>> {
         job = Job { timeout, memory_limit_mib: None, ..job };
     }
     let timeout = job.timeout;
+    // The worker inherits it, and leaves there what every proof would otherwise compile again.
+    let mut shared = tempfile::tempfile()
+        .context("cannot make a temporary file (set TMPDIR to a writable folder)")?;
     let listed = supervise::one(job, |session| {
-        let paths = rust::marked_proofs(&whole, session.limits())?;
+        let (paths, bitcode) = rust::marked_proofs(&whole, session.limits())?;
+        (&shared).write_all(&bitcode).context("cannot write a temporary file")?;
         ensure!(
             !(is_package && paths.is_empty()),
             "the package has no proof: mark a function with #[tenure_harness::proof] or \
@@ -42,6 +47,12 @@ pub(super) fn proofs(mut whole: Proof, prefix: &str) -> Result<Vec<Proof>> {
             return Ok(vec![whole]);
         }
     };
+    let mut bitcode = Vec::new();
+    shared
+        .rewind()
+        .and_then(|()| shared.read_to_end(&mut bitcode))
+        .context("cannot read a temporary file")?;
+    whole.compiled = (!bitcode.is_empty()).then(|| bitcode.into());
     if paths.is_empty() {
         return Ok(vec![whole]);
     }

@@ -34,7 +34,7 @@ pub(super) fn generate(
     let is_entry =
         |path: &&str| format!("::{path}").ends_with(&format!("::{}", proof.entry_name()));
     let in_crate = |path: &str| Some(path.split_once("::")?.1.to_owned());
-    let marked = rust::marked_proofs(proof, limits)?;
+    let (marked, _) = rust::marked_proofs(proof, limits)?;
     let marked = marked.iter().map(String::as_str).filter(is_entry).min_by_key(|path| path.len());
     let functions = module.into_iter().flat_map(|module| module.functions.values());
     let paths = functions.map(|function| function.display_name()).filter(is_entry);

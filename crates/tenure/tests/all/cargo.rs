@@ -170,3 +170,18 @@ fn names_a_rustc_whose_output_it_cannot_read() {
     Output::of(command.args(["verify", "--engine=bmc", "program.rs"]))
         .expect(2, "cannot read the output of rustc 9.0.0");
 }
+
+#[test]
+fn compiles_a_file_once_for_all_its_proofs() {
+    let script = "#!/bin/sh
+        case \"$*\" in *--emit=llvm-ir*many.rs) echo compiled >> log;; esac
+        exec rustc \"$@\"";
+    let proofs = "#[kani::proof] fn holds() {}\n#[kani::proof] fn fails() { panic!() }";
+    let folder = support::folder(&[("counting", script), ("many.rs", proofs)]);
+    let rustc = folder.path().join("counting");
+    fs::set_permissions(&rustc, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    let mut command = support::command(folder.path());
+    Output::of(command.env("RUSTC", rustc).args(["verify", "many.rs"]))
+        .expect(1, "1 verified, 1 violated");
+    assert_eq!(fs::read_to_string(folder.path().join("log")).unwrap(), "compiled\n");
+}

@@ -57,15 +57,19 @@ pub(crate) fn flags(proof: &Proof) -> Vec<String> {
     cfgs.chain(proof.flags.iter().cloned()).collect()
 }
 
-/// The paths of the functions that a file or a package marks as proofs.
-pub(crate) fn marked_proofs(proof: &Proof, limits: Limits) -> Result<Vec<String>> {
+/// The paths of the functions that a file or a package marks as proofs, and a file's bitcode.
+pub(crate) fn marked_proofs(proof: &Proof, limits: Limits) -> Result<(Vec<String>, Vec<u8>)> {
     let rustc = compiler(proof, &limits)?;
-    let mut paths = match is_package(proof) {
-        true => Package::build(proof, &rustc, &limits)?.proofs()?,
-        false => proofs_in_file(&file(proof, &rustc, &limits)?, &rustc)?,
+    let (mut paths, bitcode) = if is_package(proof) {
+        (Package::build(proof, &rustc, &limits)?.proofs()?, Vec::new())
+    } else {
+        let text = file(proof, &rustc, &limits)?;
+        let bitcode = tenure_llvm::assemble(&text).map_err(unreadable(&rustc))?;
+        let name = proof.sources[0].display().to_string();
+        (proofs_in_file(&Input::new(name, &bitcode[..], Origin::Rustc), &rustc)?, bitcode)
     };
     paths.sort();
-    Ok(paths)
+    Ok((paths, bitcode))
 }
 
 /// The crate of a package that has the entry point.
@@ -148,9 +152,9 @@ fn unreadable(rustc: &Rustc) -> impl Fn(Error) -> anyhow::Error {
 
 fn file(proof: &Proof, rustc: &Rustc, limits: &Limits) -> Result<Input<'static>> {
     let source = &proof.sources[0];
-    Ok(Input::new(
-        source.display().to_string(),
-        rustc.llvm(source, &flags(proof), limits)?,
-        Origin::Rustc,
-    ))
+    let code = match &proof.compiled {
+        Some(bitcode) => bitcode.to_vec(),
+        None => rustc.llvm(source, &flags(proof), limits)?,
+    };
+    Ok(Input::new(source.display().to_string(), code, Origin::Rustc))
 }
