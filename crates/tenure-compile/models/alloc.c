@@ -2,12 +2,16 @@
 
 enum { MALLOC_ALIGNMENT = 16, PAGE_SIZE = 4096 };
 
-/* A macro, so that a report names the allocator that failed. The largest sizes can only fail, so a
- * proof that assumes success leaves them out. */
+/* Called when only its size makes an allocation fail. A proof that assumes success adds a body. */
+void __tenure_refuse_size(void) {}
+
+/* A macro, so that a report names the allocator that failed. */
 #define FAIL_IF_REFUSED(size) do { \
   bool fails = __tenure_allocation_fails(); \
-  __tenure_assume(fails | ((size) <= PTRDIFF_MAX)); \
-  if (fails) return __tenure_set_errno(ENOMEM), NULL; \
+  if (fails | ((size) > PTRDIFF_MAX)) { \
+    if (!fails) __tenure_refuse_size(); \
+    return __tenure_set_errno(ENOMEM), NULL; \
+  } \
 } while (0)
 
 void *malloc(size_t size) {

@@ -2,8 +2,10 @@
 #pragma clang system_header
 
 /* Without optimisation, clang keeps the body of a C99 inline function only if it is marked so.
- * No inlining happens, since no pass runs. */
+ * No inlining happens, since no pass runs. In strict C89, `inline` is the program's to define. */
+#if !defined __STRICT_ANSI__ || __STDC_VERSION__ >= 199901L
 #define inline inline __attribute__((__always_inline__))
+#endif
 #define __inline __inline __attribute__((__always_inline__))
 #define __inline__ __inline__ __attribute__((__always_inline__))
 

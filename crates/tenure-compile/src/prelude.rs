@@ -21,17 +21,24 @@ const UNDECLARED_CALL: [&str; 2] =
 const UNKNOWN_TYPE: [&str; 1] = ["unknown type name '"];
 const CONFLICT: [&str; 3] =
     ["conflicting types for '", "static declaration of '", "redefinition of '"];
+/// The prelude marks inline functions `always_inline`, which clang refuses across `target`s.
+const CANNOT_INLINE: &str = "but would be inlined into function";
+const PLAIN_INLINE: &str = "#undef inline\n#undef __inline\n#undef __inline__\n";
 
 #[derive(Clone, Default)]
 pub(crate) struct Prelude {
     added: BTreeSet<String>,
     withdrawn: BTreeSet<String>,
+    leaves_inline: bool,
 }
 
 impl Prelude {
     pub(crate) fn text(&self) -> String {
         let wanted = declarations(ON_DEMAND).filter(|(name, _)| self.added.contains(name));
         let mut text = ALWAYS.to_owned();
+        if self.leaves_inline {
+            text += PLAIN_INLINE;
+        }
         for (name, line) in declarations(BUILTINS).chain(wanted) {
             if !self.withdrawn.contains(&name) {
                 text.extend([&line, "\n"]);
@@ -45,7 +52,8 @@ impl Prelude {
         let mut missing = quoted_after(messages, &UNDECLARED_CALL);
         missing.extend(quoted_after(messages, &UNKNOWN_TYPE));
         let conflicting = quoted_after(messages, &CONFLICT);
-        let mut changed = false;
+        let mut changed = !self.leaves_inline && messages.contains(CANNOT_INLINE);
+        self.leaves_inline |= changed;
         for (name, _) in declarations(BUILTINS) {
             changed |= conflicting.contains(&*name) && self.withdrawn.insert(name);
         }

@@ -64,6 +64,10 @@ impl Lowering<'_, '_, '_> {
                 let (to, source, length) =
                     (argument(self, 0)?, argument(self, 1)?, argument(self, 2)?);
                 self.check_byte_count(call.operand(2))?;
+                if call.operand(2).as_unsigned().is_some_and(|length| length > 0) {
+                    self.check_constant_subscript(call, call.operand(0));
+                    self.check_constant_subscript(call, call.operand(1));
+                }
                 match op {
                     "memset" => self.emit.fill(to, source, length),
                     _ => self.emit.copy(to, source, length, op == "memmove"),

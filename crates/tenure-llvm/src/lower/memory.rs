@@ -22,7 +22,7 @@ impl Lowering<'_, '_, '_> {
             return Ok(values);
         }
         self.check_wide_argument(load)?;
-        self.check_constant_subscript(load.operand(0));
+        self.check_constant_subscript(load, load.operand(0));
         let pointer = self.scalar(load.operand(0))?;
         self.read_memory(pointer, load.ty(), load.alignment())
     }
@@ -31,7 +31,7 @@ impl Lowering<'_, '_, '_> {
         let (value, place) = (store.operand(0), store.operand(1));
         let values = self.operand(value)?;
         if !self.write_variable(place, &values) {
-            self.check_constant_subscript(place);
+            self.check_constant_subscript(store, place);
             let pointer = self.scalar(place)?;
             self.write_memory(pointer, value.ty(), &values, store.alignment())?;
         }

@@ -6,7 +6,7 @@ use super::Lowering;
 use super::traps::BOUNDS;
 use crate::Origin;
 use crate::error::Lowered;
-use crate::llvm::{self, Opcode, TypeKind, Value, ValueKind};
+use crate::llvm::{self, Block, Opcode, TypeKind, Value, ValueKind};
 
 /// Up to this distance from null, an access is a null dereference by itself.
 const NULL_PAGE: i64 = 4096;
@@ -37,6 +37,14 @@ fn is_accessed(address: Value) -> bool {
     false
 }
 
+/// The condition with which clang has checked a subscript, if that leads to `block`.
+fn bounds_test(block: Block) -> Option<Value> {
+    let branch = block.branches_to_it().next().filter(|_| block.name().starts_with("cont"))?;
+    let trap = branch.successors().nth(1)?.instructions().next()?;
+    (trap.calls("llvm.ubsantrap") && trap.operand(0).as_unsigned() == Some(BOUNDS))
+        .then(|| branch.operand(0))
+}
+
 /// The index and the length, if clang has checked this address against the length of an array in a
 /// way that allows the end. It does so for `a[i]++`, `*(a + i)` and the assignment of a struct.
 fn loosely_checked(gep: Value) -> Option<(Value, Length)> {
@@ -45,12 +53,8 @@ fn loosely_checked(gep: Value) -> Option<(Value, Length)> {
         step.is(Opcode::LLVMGetElementPtr)
             && ["arrayidx", "add.ptr"].iter().any(|start| step.name().starts_with(start))
     };
-    let branch = block.branches_to_it().next().filter(|_| block.name().starts_with("cont"))?;
-    let trap = branch.successors().nth(1)?.instructions().next()?;
-    let checks_bounds =
-        trap.calls("llvm.ubsantrap") && trap.operand(0).as_unsigned() == Some(BOUNDS);
-    (checks_bounds && block.instructions().find(is_subscript) == Some(gep)).then_some(())?;
-    let test = branch.operand(0);
+    let test = bounds_test(block)?;
+    (block.instructions().find(is_subscript) == Some(gep)).then_some(())?;
     if test.is(Opcode::LLVMICmp) {
         let is_loose = test.int_predicate() == llvm_ir::IntPredicate::ULE;
         return is_loose.then(|| (test.operand(0), Length::Computed(test.operand(1))));
@@ -73,26 +77,61 @@ enum Length {
     Computed(Value),
 }
 
-/// Whether a constant address is that of the end of an array, or of a member of what is there.
-fn is_constant_end(mut address: Value) -> bool {
-    while address.kind() == ValueKind::Expression
-        && address.is(Opcode::LLVMGetElementPtr)
-        && address.operands().len() == 3
-    {
-        if let TypeKind::Array(_, length @ 2..) = address.source_type().kind() {
-            return address.operand(2).as_unsigned() == Some(length);
+fn is_constant_step(address: Value) -> bool {
+    address.kind() == ValueKind::Expression && address.is(Opcode::LLVMGetElementPtr)
+}
+
+/// The length of the array of `element`s that starts at a constant address. Steps to a first member
+/// or element are folded away, so the array may lie deep in what the address names.
+fn length_at(address: Value, element: llvm::Type) -> Option<u64> {
+    let part = |whole: llvm::Type, index: usize| match whole.kind() {
+        TypeKind::Array(element, _) => Some(element),
+        TypeKind::Struct if whole.struct_name().is_some_and(|name| name.starts_with("union.")) => {
+            None
         }
-        address = address.operand(0);
+        TypeKind::Struct => whole.fields().nth(index),
+        _ => None,
+    };
+    let named = match address.kind() {
+        ValueKind::Variable => Some(address.content_type()),
+        _ if is_constant_step(address) => {
+            address.operands().skip(2).try_fold(address.source_type(), |whole, index| {
+                part(whole, index.as_unsigned()? as usize)
+            })
+        }
+        _ => None,
+    };
+    std::iter::successors(named, |&whole| part(whole, 0)).find_map(|ty| match ty.kind() {
+        TypeKind::Array(found, length) if found == element => Some(length),
+        _ => None,
+    })
+}
+
+/// Whether a constant address is that of the end of an array, or of a member of what is there.
+/// A sum counts only if `is_checked`: otherwise the array may have been cast to a plain pointer.
+fn is_constant_end(mut address: Value, is_checked: bool) -> bool {
+    while is_constant_step(address) {
+        let length = match (address.operands().len(), address.source_type().kind()) {
+            (2, _) if is_checked => length_at(address.operand(0), address.source_type()),
+            (3, TypeKind::Array(_, length)) => Some(length),
+            (3, _) => Some(0),
+            _ => None,
+        };
+        match length {
+            Some(2..) => return address.operands().last().and_then(Value::as_unsigned) == length,
+            Some(_) => address = address.operand(0),
+            None => break,
+        }
     }
     false
 }
 
 /// The array that `pointer` starts, if it is a member of a struct and another member follows it.
-/// With `must_decay`, the address of the array as a whole does not count.
+/// With `must_decay`, the address of the array as a whole does not count, where the two differ.
 pub(super) fn member_array(pointer: Value, must_decay: bool) -> Option<llvm::Type> {
     let decays = pointer.is(Opcode::LLVMGetElementPtr) && pointer.name().starts_with("arraydecay");
     let member = if decays { pointer.operand(0) } else { pointer };
-    (decays || !must_decay).then_some(())?;
+    (decays || !must_decay || is_constant_step(pointer)).then_some(())?;
     let (record, field) = match member.kind() {
         // The address of a global's first member is folded to the global's own.
         ValueKind::Variable if !must_decay => (member.content_type(), 0),
@@ -136,9 +175,15 @@ impl Lowering<'_, '_, '_> {
         Ok(())
     }
 
-    /// `address` is about to be loaded from or stored to.
-    pub(super) fn check_constant_subscript(&mut self, address: Value) {
-        if self.origin == Origin::Clang && is_constant_end(address) {
+    /// `access` is about to read or write at `address`.
+    pub(super) fn check_constant_subscript(&mut self, access: Value, address: Value) {
+        if self.origin != Origin::Clang || !is_constant_step(address) {
+            return;
+        }
+        let block = access.block();
+        let is_checked = block.instructions().next() == Some(access)
+            && bounds_test(block).is_some_and(|test| test.kind() == ValueKind::Number);
+        if is_constant_end(address, is_checked) {
             self.emit.assert(Operand::FALSE, Check::OutOfBounds, OUTSIDE);
         }
     }

@@ -11,7 +11,7 @@ mod unint;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use tenure_ir::{Check, FunctionId, Module};
+use tenure_ir::{Check, FunctionId, Instruction, Module, Op, Operand};
 
 use crate::proof::Proof;
 use crate::session::Session;
@@ -123,6 +123,7 @@ fn prepare(module: &mut Module, proof: &Proof, session: &Session) {
     if proof.malloc_never_fails {
         module.never_fail_allocation();
         session.assume("allocation never fails");
+        mark_oversized_requests(module, proof);
     }
     if let Some(bytes) = proof.max_allocation {
         module.limit_allocation(bytes);
@@ -130,6 +131,23 @@ fn prepare(module: &mut Module, proof: &Proof, session: &Session) {
     }
     if proof.checks.contains(Check::UninitializedRead) {
         module.track_definedness(proof.checks);
+    }
+}
+
+/// A request that no block can meet contradicts the assumption that allocation never fails. To drop
+/// the execution would hide a negative size, so it goes on with null, and a later fault is unknown.
+fn mark_oversized_requests(module: &mut Module, proof: &Proof) {
+    const NOTE: &str = "approximation: a negative size, or one above PTRDIFF_MAX, gives null \
+        unless --max-allocation rules it out";
+    let Some(refusal) = module.function_named("__tenure_refuse_size") else { return };
+    let op = match proof.max_allocation {
+        Some(_) => Op::Assume(Operand::FALSE),
+        None => Op::ListAssumption(NOTE.into()),
+    };
+    let function = &mut module.functions[refusal];
+    let mark = Instruction::new(op, &[], function.location);
+    if let Some(start) = function.blocks.values_mut().next() {
+        start.instructions.insert(0, mark);
     }
 }
 
