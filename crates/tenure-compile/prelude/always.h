@@ -9,12 +9,6 @@
 #define __inline __inline __attribute__((__always_inline__))
 #define __inline__ __inline__ __attribute__((__always_inline__))
 
-/* The checks of arithmetic are clang's sanitizers, so a function must not opt out of them. */
-#define no_sanitize(...) no_sanitize("thread")
-#define __no_sanitize__(...) __no_sanitize__("thread")
-#define disable_sanitizer_instrumentation no_sanitize("thread")
-#define __disable_sanitizer_instrumentation__ __no_sanitize__("thread")
-
 /* Stubs written for CBMC define these, which clang forbids. */
 #define __builtin___memcpy_chk __memcpy_chk
 #define __builtin___memmove_chk __memmove_chk

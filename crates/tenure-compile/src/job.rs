@@ -30,7 +30,7 @@ pub(crate) struct Output {
 #[derive(Clone, Default)]
 pub(crate) struct Treatment {
     pub(crate) prelude: Prelude,
-    /// Whether it is in CBMC's dialect.
+    /// Whether it is preprocessed and rewritten first, as CBMC's dialect needs.
     is_rewritten: bool,
 }
 
@@ -97,13 +97,16 @@ impl<'a> Job<'a> {
         let mut accepted = None;
         for _ in 1..MAX_ATTEMPTS {
             let before = treatment.clone();
-            treatment.is_rewritten |= dialect::is_blamed(&outcome.messages);
-            if !treatment.prelude.adapt(&outcome.messages)
-                && treatment.is_rewritten == before.is_rewritten
-            {
+            let has_adapted = treatment.prelude.adapt(&outcome.messages);
+            treatment.is_rewritten |=
+                treatment.prelude.leaves_opt_outs || dialect::is_blamed(&outcome.messages);
+            if !has_adapted && treatment.is_rewritten == before.is_rewritten {
                 break;
             }
-            if outcome.success {
+            // A program that undid the macros may have lost checks.
+            if outcome.success
+                && before.prelude.leaves_opt_outs == treatment.prelude.leaves_opt_outs
+            {
                 accepted = Some((self.collect(&outcome)?, before));
             }
             outcome = self.attempt(&treatment, limits)?;
@@ -162,7 +165,8 @@ impl<'a> Job<'a> {
         if !finished.success {
             return Ok(finished);
         }
-        let text = dialect::rewrite(&fs::read(self.file(EXPANDED)).map_err(Error::Scratch)?);
+        let mut text = dialect::rewrite(&fs::read(self.file(EXPANDED)).map_err(Error::Scratch)?);
+        dialect::disarm_opt_outs(&mut text);
         let finished = self.compile_expanded(&text, &["-c"], limits)?;
         if finished.success || !dialect::has_record_error(&finished.messages) {
             return Ok(finished);

@@ -49,7 +49,7 @@ const REQUIRED: &str = "-O0 -g -emit-llvm -Xclang -disable-O0-optnone \
     -fno-elide-constructors \
     -fsanitize-trap=all -fno-sanitize-trap=integer-divide-by-zero -fno-sanitize-recover=all \
     -fsanitize-minimal-runtime -fno-color-diagnostics -fno-crash-diagnostics -Qunused-arguments \
-    -Wno-everything -Wunknown-pragmas \
+    -Wno-everything -Wunknown-pragmas -Wfinal-macro \
     -Winteger-overflow -Wshift-count-overflow -Wshift-count-negative -Wshift-overflow \
     -Wliteral-conversion -Wfloat-overflow-conversion \
     -Wimplicit-function-declaration -Wno-error=implicit-function-declaration";

@@ -6,13 +6,17 @@
 
 use std::collections::BTreeSet;
 
+use crate::dialect::OPT_OUT_NAMES;
+
 const ALWAYS: &str = include_str!("../prelude/always.h");
+/// Macros that disarm the attributes with which a function opts out of checks.
+const OPT_OUTS: &str = include_str!("../prelude/opt-outs.h");
 /// One declaration to a line, present until the program contradicts it.
 const BUILTINS: &str = include_str!("../prelude/builtins.h");
 /// One declaration to a line, absent until the program lacks it.
 const ON_DEMAND: &str = include_str!("../prelude/on-demand.h");
 
-pub(crate) const TEXTS: [&str; 3] = [ALWAYS, BUILTINS, ON_DEMAND];
+pub(crate) const TEXTS: [&str; 4] = [ALWAYS, OPT_OUTS, BUILTINS, ON_DEMAND];
 
 const INPUT_PREFIXES: [&str; 3] = ["nondet_", "nd_", "__VERIFIER_nondet_"];
 
@@ -21,8 +25,10 @@ const UNDECLARED_CALL: [&str; 2] =
 const UNKNOWN_TYPE: [&str; 1] = ["unknown type name '"];
 const CONFLICT: [&str; 3] =
     ["conflicting types for '", "static declaration of '", "redefinition of '"];
-/// The prelude marks inline functions `always_inline`, which clang refuses across `target`s.
-const CANNOT_INLINE: &str = "but would be inlined into function";
+/// The prelude marks inline functions `always_inline`, which clang refuses across `target`s and
+/// in `asm inline`.
+const CANNOT_INLINE: [&str; 2] =
+    ["but would be inlined into function", "expected 'volatile', 'inline', 'goto'"];
 const PLAIN_INLINE: &str = "#undef inline\n#undef __inline\n#undef __inline__\n";
 
 #[derive(Clone, Default)]
@@ -30,12 +36,17 @@ pub(crate) struct Prelude {
     added: BTreeSet<String>,
     withdrawn: BTreeSet<String>,
     leaves_inline: bool,
+    /// Whether the program has its own use for those names, so that rewriting must disarm them.
+    pub(crate) leaves_opt_outs: bool,
 }
 
 impl Prelude {
     pub(crate) fn text(&self) -> String {
         let wanted = declarations(ON_DEMAND).filter(|(name, _)| self.added.contains(name));
         let mut text = ALWAYS.to_owned();
+        if !self.leaves_opt_outs {
+            text += OPT_OUTS;
+        }
         if self.leaves_inline {
             text += PLAIN_INLINE;
         }
@@ -52,8 +63,14 @@ impl Prelude {
         let mut missing = quoted_after(messages, &UNDECLARED_CALL);
         missing.extend(quoted_after(messages, &UNKNOWN_TYPE));
         let conflicting = quoted_after(messages, &CONFLICT);
-        let mut changed = !self.leaves_inline && messages.contains(CANNOT_INLINE);
-        self.leaves_inline |= changed;
+        let mut changed = false;
+        let mut leave = |is_left: &mut bool, is_blamed: bool| {
+            changed |= is_blamed && !*is_left;
+            *is_left |= is_blamed;
+        };
+        leave(&mut self.leaves_inline, CANNOT_INLINE.iter().any(|text| messages.contains(text)));
+        let macros = quoted_after(messages, &["macro '"]);
+        leave(&mut self.leaves_opt_outs, OPT_OUT_NAMES.iter().any(|name| macros.contains(name)));
         for (name, _) in declarations(BUILTINS) {
             changed |= conflicting.contains(&*name) && self.withdrawn.insert(name);
         }

@@ -1,15 +1,21 @@
 //! Rewrites CBMC's dialect into C, after preprocessing. Line breaks stay where they were.
 
+mod opt_outs;
 mod quantifier;
 mod records;
 mod tokens;
 
+pub(crate) use opt_outs::{OPT_OUT_NAMES, disarm_opt_outs};
 pub(crate) use quantifier::rewrite;
 pub(crate) use records::{LOCATING_FLAGS, has_record_error, repair_records};
 
 /// Part of the cache's key, since a change here changes the bitcode.
-pub(crate) const SOURCES: [&str; 3] =
-    [include_str!("quantifier.rs"), include_str!("records.rs"), include_str!("tokens.rs")];
+pub(crate) const SOURCES: [&str; 4] = [
+    include_str!("opt_outs.rs"),
+    include_str!("quantifier.rs"),
+    include_str!("records.rs"),
+    include_str!("tokens.rs"),
+];
 
 /// Whether clang stumbled over something that only CBMC accepts.
 pub(crate) fn is_blamed(messages: &str) -> bool {

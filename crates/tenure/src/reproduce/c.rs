@@ -87,12 +87,15 @@ impl Builder<'_> {
             save(&self.folder.join(name), text)?;
         }
         let prelude = self.folder.join(format!("prelude-{index}.h"));
-        save(&prelude, self.clang.prelude(&source, options, &limits)?)?;
+        let text = self.clang.prelude(&source, options, &limits)?;
+        // It lacks these macros if the program has its own, and then only the copy is sanitized.
+        let keeps_checks = text.contains("no_sanitize");
+        save(&prelude, text)?;
         unit.flags.push("-Wno-everything".into());
         let mut with_headers = unit.clone();
         with_headers.flags.extend(["-isystem".into(), self.folder.into()]);
         with_headers.flags.extend(["-include".into(), prelude.into()]);
-        if let Ok(listed) = self.list(with_headers) {
+        if keeps_checks && let Ok(listed) = self.list(with_headers) {
             return Ok(listed);
         }
 
