@@ -43,11 +43,12 @@ double nondet_double(void);
 long double nondet_long_double(void);
 void *nondet_pointer(void);
 void *nondet_ptr(void);
-typedef float _Float32;
-typedef double _Float64;
-typedef double _Float32x;
-typedef long double _Float64x;
-typedef __float128 _Float128;
+/* GCC's keywords. A typedef could not follow `_Complex`. */
+#define _Float32 float
+#define _Float64 double
+#define _Float32x double
+#define _Float64x long double
+#define _Float128 __float128
 #define alloca(size) __builtin_alloca(size)
 void *malloc(__SIZE_TYPE__);
 void *calloc(__SIZE_TYPE__, __SIZE_TYPE__);

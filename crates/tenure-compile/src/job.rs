@@ -12,7 +12,7 @@ use crate::process::{self, Finished};
 use crate::{COptions, Error, Limits, dialect, headers, source};
 
 /// How often one source is compiled while its prelude adapts.
-const MAX_ATTEMPTS: usize = 6;
+const MAX_ATTEMPTS: usize = 10;
 /// What locations and messages call the folder of the embedded headers.
 const EMBEDDED_FOLDER: &str = "<tenure>";
 /// Files in the temporary folder.

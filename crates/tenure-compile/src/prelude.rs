@@ -95,7 +95,7 @@ fn quoted_after<'a>(messages: &'a str, openings: &[&str]) -> BTreeSet<&'a str> {
     rests.filter_map(|rest| rest.split('\'').next()).collect()
 }
 
-/// Each line with the name that it declares: the last word before its first `(` or `;`.
+/// Each line with the name that it declares: a macro's, or the last word before its first `(`.
 fn declarations(header: &str) -> impl Iterator<Item = (String, String)> {
     let code = header.lines().filter(|line| !line.starts_with("/*"));
     let lines = code.flat_map(|line| {
@@ -103,7 +103,10 @@ fn declarations(header: &str) -> impl Iterator<Item = (String, String)> {
         INPUT_PREFIXES[..count].iter().map(|prefix| line.replace(INPUT_PREFIXES[0], prefix))
     });
     lines.filter_map(|line| {
-        let head = &line[..line.find(['(', ';'])?];
-        Some((head.rsplit([' ', '*']).next()?.to_owned(), line))
+        let name = match line.strip_prefix("#define ") {
+            Some(definition) => definition.split([' ', '(']).next()?,
+            None => line.split_once('(')?.0.rsplit([' ', '*']).next()?,
+        };
+        Some((name.to_owned(), line))
     })
 }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use crate::llvm::{Value, ValueKind};
+use crate::llvm::{Block, Value, ValueKind};
 use crate::load::Unit;
 use crate::{Error, Options, Origin, rust};
 
@@ -29,6 +29,17 @@ pub(crate) enum Resolution {
 /// `tenure-compile` gives this attribute to every function that is declared `inline`.
 fn is_inline(symbol: Value) -> bool {
     symbol.kind() == ValueKind::Function && symbol.has_attribute("alwaysinline")
+}
+
+/// Whether this is a header's inline wrapper for `_FORTIFY_SOURCE`, as in a preprocessed source. It
+/// must not replace a model, since the model of the form that it calls would call it back for ever.
+fn is_fortifying(symbol: Value) -> bool {
+    if !is_inline(symbol) || symbol.is_strong() {
+        return false;
+    }
+    symbol.module().materialize(symbol);
+    let mut called = symbol.blocks().flat_map(Block::instructions).filter_map(Value::called_name);
+    called.any(|name| name.starts_with("__") && name.ends_with("_chk"))
 }
 
 pub(crate) struct Linker<'a> {
@@ -138,6 +149,7 @@ impl<'a> Linker<'a> {
                 if found.is_common() { unit.module.layout().size(found.content_type()) } else { 0 };
             Some((
                 (
+                    is_fortifying(found),
                     !unit.is_stub,
                     unit.origin.is_library(),
                     !found.is_strong(),

@@ -20,7 +20,7 @@
 _Bool nd_has_node(void);
 void *tenure_any_bytes(size_t size);
 
-static inline void *__tenure_list(size_t size, size_t next, ptrdiff_t previous) {
+static __inline__ void *__tenure_list(size_t size, size_t next, ptrdiff_t previous) {
   void *first, *last = 0, **link = &first;
   while (nd_has_node()) {
     char *node = tenure_any_bytes(size);
@@ -32,7 +32,7 @@ static inline void *__tenure_list(size_t size, size_t next, ptrdiff_t previous) 
   return first;
 }
 
-static inline void *__tenure_tree(size_t size, size_t left, size_t right) {
+static __inline__ void *__tenure_tree(size_t size, size_t left, size_t right) {
   if (!nd_has_node()) return 0;
   char *node = tenure_any_bytes(size);
   *(void **)(node + left) = __tenure_tree(size, left, right);
