@@ -18,6 +18,11 @@ pub struct IterMut<'a, T> {
     items: Option<&'a mut Items<T>>,
 }
 
+// With unbounded integers a `usize` can be negative.
+fn is_below(index: usize, limit: usize) -> bool {
+    (0 <= index) & (index < limit)
+}
+
 // A list is as long as its length says, so `exit` is never reached.
 impl<T> Items<T> {
     fn parts(&self) -> (&T, &Self) {
@@ -56,11 +61,11 @@ impl<T> Items<T> {
 
 impl<T> Slice<T> {
     fn element(&self, index: usize) -> &T {
-        assert!(index < self.length, "index out of bounds");
+        assert!(is_below(index, self.length), "index out of bounds");
         self.items.after(index).parts().0
     }
     fn element_mut(&mut self, index: usize) -> &mut T {
-        assert!(index < self.length, "index out of bounds");
+        assert!(is_below(index, self.length), "index out of bounds");
         self.items.after_mut(index).parts_mut().0
     }
     pub fn len(&self) -> usize {
@@ -71,10 +76,10 @@ impl<T> Slice<T> {
         self.length == 0
     }
     pub fn get<I>(&self, index: usize) -> Option<&T> {
-        if index < self.length { Some(self.element(index)) } else { None }
+        if is_below(index, self.length) { Some(self.element(index)) } else { None }
     }
     pub fn get_mut<I>(&mut self, index: usize) -> Option<&mut T> {
-        if index < self.length { Some(self.element_mut(index)) } else { None }
+        if is_below(index, self.length) { Some(self.element_mut(index)) } else { None }
     }
     pub fn first(&self) -> Option<&T> {
         self.get::<usize>(0)
@@ -87,7 +92,7 @@ impl<T> Slice<T> {
     }
     pub fn swap(&mut self, a: usize, b: usize) {
         let (low, high) = if a < b { (a, b) } else { (b, a) };
-        assert!(high < self.length, "index out of bounds");
+        assert!(is_below(low, self.length) & (high < self.length), "index out of bounds");
         if low < high {
             let (first, rest) = self.items.after_mut(low).parts_mut();
             core::mem::swap(first, rest.after_mut(high - low - 1).parts_mut().0);

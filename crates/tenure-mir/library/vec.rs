@@ -7,7 +7,7 @@ fn element_size<T>() -> usize {
     unreachable!("the translation works out the size")
 }
 fn check_capacity<T>(count: usize) {
-    assert!(count <= isize::MAX as usize / element_size::<T>(), "capacity overflow");
+    assert!(is_below(count, isize::MAX as usize / element_size::<T>() + 1), "capacity overflow");
 }
 
 pub fn from_elem<T: Clone>(value: T, count: usize) -> Vec<T> {
@@ -55,19 +55,19 @@ impl<T> Vec<T> {
         *self = Self::new();
     }
     pub fn truncate(&mut self, length: usize) {
-        if length < self.0.length {
+        if is_below(length, self.0.length) {
             *self.0.items.after_mut(length) = Items::End;
             self.0.length = length;
         }
     }
     pub fn insert(&mut self, index: usize, value: T) {
-        assert!(index <= self.0.length, "insertion index out of bounds");
+        assert!((0 <= index) & (index <= self.0.length), "insertion index out of bounds");
         assume(self.0.length < isize::MAX as usize);
         self.0.items.after_mut(index).add_first(value);
         self.0.length += 1;
     }
     pub fn remove(&mut self, index: usize) -> T {
-        assert!(index < self.0.length, "removal index out of bounds");
+        assert!(is_below(index, self.0.length), "removal index out of bounds");
         self.0.length -= 1;
         self.0.items.after_mut(index).take_first()
     }

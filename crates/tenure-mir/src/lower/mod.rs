@@ -10,7 +10,8 @@ mod vector;
 
 use rustc_hash::FxHashMap;
 use tenure_horn::cor::{
-    BigInt, Block, Function, Integers, Operand, Place, Rvalue, Statement, Terminator, Type,
+    BigInt, BinaryOp, Block, Function, Integers, Operand, Place, Rvalue, Statement, Terminator,
+    Type,
 };
 use tenure_ir::{Check, Place as Position};
 
@@ -261,8 +262,19 @@ impl<'a> Lowerer<'_, 'a> {
             }
             _ => text,
         };
-        let is_overflow =
-            text.ends_with("which would overflow") && !text.starts_with("attempt to shift");
+        let is_shift = text.starts_with("attempt to shift");
+        let is_overflow = text.ends_with("which would overflow") && !is_shift;
+        // MIR tests only the upper limit of a count or an index, which is the last operand.
+        if let [_, .., count] = parts[..]
+            && (is_shift || text.starts_with("index out of bounds"))
+            && self.translator.integers == Integers::Unbounded
+            && let (count, ty) = self.operand(&mut Cursor::new(count))?
+            && let Some(int) = ty.int()
+        {
+            let test = Rvalue::Binary(BinaryOp::Ge, count, Operand::Int(0.into(), int));
+            let is_natural = Operand::Copy(self.temporary(Type::Bool, test));
+            self.push(Statement::Assert(is_natural, Check::Panic, message.to_owned()));
+        }
         if !(is_overflow && self.translator.integers == Integers::Unbounded) {
             if is_negated {
                 condition = Operand::Copy(self.temporary(Type::Bool, Rvalue::Not(condition)));

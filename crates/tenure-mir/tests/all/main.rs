@@ -40,12 +40,12 @@ impl Compiled {
     }
 
     fn translate(&self, mir: &str) -> Result<Proof, Error> {
-        Self::translate_source(&Source::new(&self.path, &self.text, mir))
+        Self::translate_source(&Source::new(&self.path, &self.text, mir), Integers::Machine)
     }
 
-    fn translate_source(source: &Source<'_>) -> Result<Proof, Error> {
+    fn translate_source(source: &Source<'_>, integers: Integers) -> Result<Proof, Error> {
         static LIBRARY_MIR: LazyLock<String> = LazyLock::new(|| Compiled::new(LIBRARY).mir);
-        translate(source, "main", Integers::Machine, || Some(LIBRARY_MIR.clone()))
+        translate(source, "main", integers, || Some(LIBRARY_MIR.clone()))
     }
 }
 
@@ -92,6 +92,35 @@ fn a_panic_is_placed_at_its_macro() {
     let proof = compiled.translate(&compiled.mir.replace('\n', "\r\n")).unwrap();
     for line in 4..=9 {
         assert_eq!(panic_line(&proof, [line.into(), 0, 0]), Some(line));
+    }
+}
+
+#[test]
+fn a_negative_index_or_count_is_out_of_range_for_unbounded_integers() {
+    let uses = [
+        "_ = v[i]",
+        "v[i] = 0",
+        "_ = v.as_slice()[i]",
+        "_ = v.get(i).unwrap()",
+        "_ = v.get_mut(i).unwrap()",
+        "v.swap(0, i)",
+        "v.insert(i, 0)",
+        "_ = v.remove(i)",
+        "{ v.truncate(i); assert!(v.is_empty()) }",
+        "_ = vec![0u8; i]",
+        "_ = 1u32 << i",
+        "_ = 1u32 >> i as i8",
+    ];
+    let arms: String = (0..).zip(uses).map(|(arm, code)| format!("{arm} => {code},\n")).collect();
+    let Compiled { path, text, mir } = Compiled::new(&format!(
+        "fn rand<T>() -> T {{ unimplemented!() }} fn main() {{ let mut v = vec![1u8];
+         let i = rand::<usize>() - 1; match rand::<u8>() {{\n{arms} _ => {{}} }} }}"
+    ));
+    let source = Source::new(&path, &text, &mir);
+    let proof = Compiled::translate_source(&source, Integers::Unbounded).unwrap();
+    for (arm, code) in (0..).zip(uses) {
+        let panics = [0, 1].map(|next| panic_line(&proof, [next, arm, 0]).is_some());
+        assert_eq!(panics, [true, false], "{code}");
     }
 }
 
@@ -211,7 +240,10 @@ fn a_damaged_source_is_refused_or_translated_without_a_panic() {
         let mut damaged = words.clone();
         edits.into_iter().for_each(|(to, from)| damaged[to] = words[from]);
         let text = damaged.concat();
-        match Compiled::translate_source(&Source::new(&compiled.path, &text, &compiled.mir)) {
+        match Compiled::translate_source(
+            &Source::new(&compiled.path, &text, &compiled.mir),
+            Integers::Machine,
+        ) {
             Err(error) if error.construct == "a file that could not be read" => panic!("{text}"),
             Err(_) => {}
             Ok(_) => accepted.update(|count| count + 1),
