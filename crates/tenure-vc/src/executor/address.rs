@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 use tenure_ir::BinaryOp;
-use tenure_rewrite::{Op, Term};
+use tenure_rewrite::{Op, Sort, Term};
 
-use super::pointer::Target;
+use super::pointer::{Target, Targets};
 use super::{Executor, Flow};
 use crate::object_id::ObjectId;
 
@@ -81,6 +81,48 @@ impl Executor<'_, '_> {
             if keeps_base { executor.target_address(Target { offset, ..target }) } else { offset }
         })
         .ok()
+    }
+
+    /// Whether an address is zero, if that does not depend on where the objects lie.
+    pub(super) fn is_null_address(&mut self, address: Term) -> Option<Term> {
+        let targets = self.targets_in_bounds(address)?;
+        self.by_target(&targets, |executor, target| match target.object {
+            Some(_) => Term::FALSE,
+            None => executor.is_zero(target.offset),
+        })
+        .ok()
+    }
+
+    /// Two integers in the same unsigned order as these. Within one object they are the offsets.
+    pub(super) fn without_common_base(&mut self, integers: [Term; 2]) -> [Term; 2] {
+        let mut only_target = |address| match self.targets_in_bounds(address)?[..] {
+            [only] => Some(only),
+            _ => None,
+        };
+        match only_target(integers[0]).and_then(|a| Some((a, only_target(integers[1])?))) {
+            Some((a, b)) if a.object == b.object => [a.offset, b.offset],
+            _ => integers,
+        }
+    }
+
+    /// The cases of an address, if each that has an object plainly lies within it or at its end.
+    /// Such an address is neither zero nor has it wrapped.
+    fn targets_in_bounds(&mut self, address: Term) -> Option<Targets> {
+        if self.terms.sort(address) != Sort::BitVec(self.width)
+            || self.encoder.provenance.objects(self.terms, address).is_empty()
+        {
+            return None;
+        }
+        let pointer = self.pointer_behind(address, SEARCH_DEPTH, &mut Found::default())?;
+        let targets = self.targets(pointer).ok()?;
+        let range = |term| self.state.facts.range(self.terms, term);
+        let is_in_bounds = |target: &Target| {
+            let Some(id) = target.object else { return true };
+            range(self.objects[&id].extent.size)
+                .zip(range(target.offset))
+                .is_some_and(|(size, offset)| offset.umax() <= size.umin() && size.smin() >= 0)
+        };
+        targets.iter().all(is_in_bounds).then_some(targets)
     }
 
     fn base(&mut self, object: Option<ObjectId>) -> Term {

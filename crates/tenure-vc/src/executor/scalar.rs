@@ -130,6 +130,14 @@ impl Executor<'_, '_> {
         if matches!(self.terms.sort(left), Sort::Pointer(_)) {
             return self.compare_pointers(comparison, left, right);
         }
+        // Rust tells `Some(&value)` from `None` by the address.
+        if matches!(comparison, Comparison::Equal | Comparison::NotEqual)
+            && self.terms.as_u128(right) == Some(0)
+            && let Some(is_null) = self.is_null_address(left)
+        {
+            let is_equal = comparison == Comparison::Equal;
+            return Ok(if is_equal { is_null } else { self.terms.not(is_null) });
+        }
         let op = match comparison {
             Comparison::Equal => return Ok(self.terms.eq(left, right)),
             Comparison::NotEqual => return Ok(self.terms.ne(left, right)),
@@ -138,7 +146,10 @@ impl Executor<'_, '_> {
             Comparison::SignedLess => Op::Slt,
             Comparison::SignedLessOrEqual => Op::Sle,
         };
-        let operands = [self.bits(left), self.bits(right)];
+        let mut operands = [self.bits(left), self.bits(right)];
+        if matches!(op, Op::Ult | Op::Ule) {
+            operands = self.without_common_base(operands);
+        }
         Ok(self.terms.build(op, &operands))
     }
 
@@ -151,7 +162,10 @@ impl Executor<'_, '_> {
             OverflowOp::UnsignedSub => Op::USubOverflow,
             OverflowOp::UnsignedMul => Op::UMulOverflow,
         };
-        let operands = [self.bits(left), self.bits(right)];
+        let mut operands = [self.bits(left), self.bits(right)];
+        if op == Op::USubOverflow {
+            operands = self.without_common_base(operands);
+        }
         let operands = self.operands_for(op, operands);
         self.terms.build(op, &operands)
     }
