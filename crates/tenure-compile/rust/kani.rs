@@ -38,6 +38,46 @@ pub fn __tenure_format(arguments: core::fmt::Arguments<'_>) {
     assert!(core::fmt::write(&mut Nowhere, arguments).is_ok(), "formatting returned an error");
 }
 
+/// Tenure calls this in place of the search in `core`, whose steps depend on the text's address.
+#[doc(hidden)]
+#[unsafe(no_mangle)]
+pub fn __tenure_first_byte(byte: u8, text: &[u8]) -> Option<usize> {
+    let mut index = 0;
+    while index < text.len() {
+        if text[index] == byte {
+            return Some(index);
+        }
+        index += 1;
+    }
+    None
+}
+
+/// The same, from the end.
+#[doc(hidden)]
+#[unsafe(no_mangle)]
+pub fn __tenure_last_byte(byte: u8, text: &[u8]) -> Option<usize> {
+    let mut index = text.len();
+    while index > 0 {
+        index -= 1;
+        if text[index] == byte {
+            return Some(index);
+        }
+    }
+    None
+}
+
+/// Likewise in place of the count in `core`.
+#[doc(hidden)]
+#[unsafe(no_mangle)]
+pub fn __tenure_count_characters(text: &[u8]) -> usize {
+    let (mut index, mut count) = (0, 0);
+    while index < text.len() {
+        count += (text[index] & 0xC0 != 0x80) as usize;
+        index += 1;
+    }
+    count
+}
+
 pub fn any_array<T: Arbitrary, const N: usize>() -> [T; N] {
     any()
 }

@@ -11,6 +11,14 @@ use crate::link::Resolution;
 use crate::llvm::{Value, ValueKind};
 use crate::{Origin, rust};
 
+/// Functions of `core` that go a word at a time from an aligned address, and the harness's functions
+/// that do the same by bytes.
+const STAND_INS: [(&str, &[u8]); 3] = [
+    ("core::slice::memchr::memchr_aligned", b"__tenure_first_byte"),
+    ("core::slice::memchr::memrchr", b"__tenure_last_byte"),
+    ("core::str::count::do_count_chars", b"__tenure_count_characters"),
+];
+
 impl Lowering<'_, '_, '_> {
     /// Translates the call, if it goes to the runtime.
     pub(super) fn rust_runtime(
@@ -50,6 +58,11 @@ impl Lowering<'_, '_, '_> {
         }
         if !is_prebuilt {
             return Ok(None);
+        }
+        if let Some((_, name)) = STAND_INS.iter().find(|(original, _)| *original == path)
+            && let Some(stand_in) = self.program.linker.exported(name)
+        {
+            return self.call_definition(call, stand_in, None).map(Some);
         }
         let arguments = call
             .arguments()
