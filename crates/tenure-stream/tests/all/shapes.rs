@@ -155,3 +155,13 @@ fn a_proof_that_checks_nothing_comes_with_a_warning() {
     assert_eq!(warnings("n > 1", "n < 0"), "no execution reaches this assertion");
     assert!(warnings("n < 0", "n > 5").starts_with("the assumptions contradict each other"));
 }
+
+#[test]
+fn an_approximation_is_not_listed_as_an_assumption() {
+    let text = "fun main() { \n BB0: \n list_assumption \"approximation: `sin`\" \n list_assumption \"none fails\" \n halt \n }";
+    let outcome = prove(&Module::parse_file("test.osea", text).unwrap(), &Budget::unlimited());
+    assert_eq!(
+        (outcome.verdict, outcome.assumptions),
+        (Verdict::Verified, vec!["none fails".into()])
+    );
+}
