@@ -64,7 +64,8 @@ pub enum ObligationKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cutoff {
-    /// The function that holds the loop, or that recurses.
+    /// The function that holds the loop, or that recurses. Within a library, it is the one that the
+    /// user's code called.
     pub function: FunctionId,
     /// Whether it is a recursion rather than a loop.
     pub is_recursion: bool,

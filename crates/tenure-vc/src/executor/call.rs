@@ -19,6 +19,8 @@ pub(super) struct Frame {
     pub(super) site: Site,
     /// The innermost call in the user's own code that led here.
     pub(super) user_caller: Option<Site>,
+    /// The function that this call went to.
+    library_entry: Option<FunctionId>,
     pub(super) plan: Rc<Plan>,
     pub(super) registers: Vec<Term>,
     /// Paths that wait for the block at a position of the order. The earliest block is last.
@@ -54,6 +56,7 @@ impl Frame {
         Self {
             site: Site { function, block: BlockId::ENTRY, index: 0 },
             user_caller,
+            library_entry: None,
             plan: encoder.plan(function),
             registers: vec![Term::FALSE; encoder.module.functions[function].registers.len()],
             pending: Vec::new(),
@@ -174,6 +177,8 @@ impl Executor<'_, '_> {
         let caller = self.user_site();
         let user_caller = self.module.user_location(caller).map(|_| caller);
         let mut frame = Frame::new(self.encoder, id, user_caller, recursion);
+        frame.library_entry =
+            user_caller.map(|_| self.library_entry(self.frame.site).unwrap_or(id));
         for (parameter, &argument) in function.parameters.iter().zip(arguments) {
             frame.registers[parameter.index()] = argument;
         }
@@ -197,13 +202,18 @@ impl Executor<'_, '_> {
             });
         let bound = self.encoder.options.recursion_bound(definition.display_name());
         let cutoff = Cutoff {
-            function,
+            function: self.library_entry(self.frame.site).unwrap_or(function),
             is_recursion: true,
             iterations: recursion.iterations,
             is_final: bound.is_some_and(|bound| recursion.iterations >= bound),
         };
         self.unroll(&mut recursion, counted, cutoff, self.frame.site)?;
         Ok(recursion)
+    }
+
+    /// If `site` of the current frame is in a library, the function by which the user's code entered it.
+    pub(super) fn library_entry(&self, site: Site) -> Option<FunctionId> {
+        self.frame.library_entry.filter(|_| self.module.user_location(site).is_none())
     }
 
     fn is_concrete(&self, value: Term) -> bool {

@@ -259,7 +259,7 @@ impl Executor<'_, '_> {
         let limit = self.frame.plan.limits[active.id];
         let counted = std::mem::take(&mut active.counted);
         let cutoff = Cutoff {
-            function: self.frame.site.function,
+            function: self.library_entry(limit.site).unwrap_or(self.frame.site.function),
             is_recursion: false,
             iterations: active.unrolling.iterations,
             is_final: limit.bound.is_some_and(|bound| active.unrolling.iterations >= bound),
