@@ -6,8 +6,10 @@ use crate::ShapeId;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shape {
-    /// An integer of this many bits.
+    /// An integer of this many bits, signed as far as is known.
     Int(u32),
+    /// An unsigned integer of this many bits.
+    Unsigned(u32),
     /// A float of this many bits.
     Float(u32),
     /// A pointer to anything.

@@ -286,7 +286,10 @@ impl<'a> Program<'a> {
                 Some(ty) if self.linker.unit_of(variable).origin == crate::Origin::Rustc => {
                     global.shape = self.shapes.of_described(ty)
                 }
-                Some(ty) => self.shapes.learn(ty),
+                Some(ty) => {
+                    self.shapes.learn(ty);
+                    global.shape = global.shape.map(|shape| self.shapes.with_sign(shape, ty));
+                }
                 None => {}
             }
         }

@@ -44,8 +44,11 @@ impl Shapes {
     fn describe_described(&mut self, ty: DebugNode, depth: usize) -> Option<Shape> {
         let bits = u32::try_from(ty.size()).ok().filter(|&bits| bits > 0)?;
         Some(match ty.classify() {
-            DebugType::Basic if value_format(ty) == Some(ValueFormat::Float) => Shape::Float(bits),
-            DebugType::Basic => Shape::Int(bits),
+            DebugType::Basic => match value_format(ty) {
+                Some(ValueFormat::Float) => Shape::Float(bits),
+                Some(ValueFormat::Unsigned) => Shape::Unsigned(bits),
+                _ => Shape::Int(bits),
+            },
             DebugType::Pointer => Shape::Pointer,
             DebugType::Array => {
                 let element = ty.base_type()?;
@@ -75,6 +78,23 @@ impl Shapes {
             }
             DebugType::Other => return None,
         })
+    }
+
+    /// `shape`, which comes from an LLVM type, with the sign that `ty` gives its integers.
+    pub(crate) fn with_sign(&mut self, shape: ShapeId, ty: DebugNode) -> ShapeId {
+        let ty = ty.resolved();
+        match self.table[shape] {
+            Shape::Int(bits) if value_format(ty) == Some(ValueFormat::Unsigned) => {
+                self.intern(Shape::Unsigned(bits))
+            }
+            Shape::Array { element, count, stride } => {
+                // One array type of the debug information may have several dimensions.
+                let inner = ty.base_type().filter(|_| ty.classify() == DebugType::Array);
+                let element = self.with_sign(element, inner.unwrap_or(ty));
+                self.intern(Shape::Array { element, count, stride })
+            }
+            _ => shape,
+        }
     }
 
     /// An array whose length is known only at run time.
@@ -147,10 +167,11 @@ impl Shapes {
         }
     }
 
-    /// The shapes, with the field names that were learnt.
+    /// The shapes, with the names and signs of fields that were learnt.
     pub(crate) fn finish(mut self) -> Table<ShapeId, Shape> {
-        for shape in self.table.values_mut() {
-            if let Shape::Record { name: Some(name), size, fields, is_union: false } = shape
+        for id in self.table.ids().collect::<Vec<_>>() {
+            let mut shape = self.table[id].clone();
+            if let Shape::Record { name: Some(name), size, fields, is_union: false } = &mut shape
                 && let Some(record) = self.records.get(&(name.clone(), *size))
             {
                 let members = record.elements();
@@ -159,7 +180,11 @@ impl Shapes {
                         .iter()
                         .find(|member| member.is_member() && member.offset() == field.offset * 8);
                     field.name = member.and_then(|member| member.name());
+                    if let Some(ty) = member.and_then(|member| member.base_type()) {
+                        field.shape = self.with_sign(field.shape, ty);
+                    }
                 }
+                self.table[id] = shape;
             }
         }
         self.table

@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use tenure_ir::{FunctionId, Input, InputKind, Origin, Site, Source, Step, ValueFormat};
+use tenure_ir::{
+    Function, FunctionId, Input, InputKind, Op, Origin, Register, Site, Source, Step, ValueFormat,
+};
 
 use super::borrows::TagHistory;
 use super::bytes;
@@ -286,7 +288,8 @@ impl<'a> Machine<'a> {
                         .as_ref()
                         .is_some_and(|name| name.starts_with('.'))
                 });
-                let shown = shown.map(|(value, _)| self.display(value, ValueFormat::Signed));
+                let shown = shown
+                    .map(|(value, &parameter)| self.display(value, format_of(function, parameter)));
                 let name = function.display_name();
                 format!("{name}({})", shown.collect::<Vec<_>>().join(", "))
             }
@@ -300,4 +303,14 @@ impl<'a> Machine<'a> {
             Event::Free(object) => format!("{} is freed", self.object_name(*object)),
         }
     }
+}
+
+/// How the variable that takes a parameter is shown.
+fn format_of(function: &Function, parameter: Register) -> ValueFormat {
+    let instructions = function.blocks.values().flat_map(|block| &block.instructions);
+    let mut formats = instructions.filter_map(|instruction| match instruction.op {
+        Op::Bind { value, format, .. } if value == parameter.into() => Some(format),
+        _ => None,
+    });
+    formats.next().unwrap_or(ValueFormat::Signed)
 }

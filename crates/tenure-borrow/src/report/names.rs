@@ -63,9 +63,13 @@ impl Machine<'_> {
         } else if offset != 0 || length != size {
             let _ = write!(name, "[bytes {offset}..{}]", offset.saturating_add(length));
         }
-        let is_float =
-            shape.is_some_and(|shape| matches!(self.module.shapes[shape], Shape::Float(_)));
-        (name, if is_float && length == size { ValueFormat::Float } else { ValueFormat::Signed })
+        let format = match shape.filter(|_| length == size).map(|shape| &self.module.shapes[shape])
+        {
+            Some(Shape::Float(_)) => ValueFormat::Float,
+            Some(Shape::Unsigned(_)) => ValueFormat::Unsigned,
+            _ => ValueFormat::Signed,
+        };
+        (name, format)
     }
 
     /// The element or member that holds a range: its selector, start, size and shape.
@@ -87,7 +91,9 @@ impl Machine<'_> {
             _ => return None,
         };
         let size = match self.module.shapes[inner] {
-            Shape::Int(bits) | Shape::Float(bits) => bits.div_ceil(8).into(),
+            Shape::Int(bits) | Shape::Unsigned(bits) | Shape::Float(bits) => {
+                bits.div_ceil(8).into()
+            }
             Shape::Array { count, stride, .. } => count.saturating_mul(stride),
             Shape::Record { size, .. } => size,
             _ => (self.pointer_width() / 8).into(),

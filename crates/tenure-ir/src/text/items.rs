@@ -136,10 +136,11 @@ impl Parser<'_> {
 
     fn shape(&mut self) -> Parsed<Shape> {
         let cursor = &mut self.cursor;
-        let kinds = "`int`, `float`, `ptr`, `array`, `struct` or `union`";
-        let known = ["int", "float", "ptr", "array", "struct", "union"];
+        let kinds = "`int`, `unsigned`, `float`, `ptr`, `array`, `struct` or `union`";
+        let known = ["int", "unsigned", "float", "ptr", "array", "struct", "union"];
         Ok(match cursor.word(kinds, |word| known.contains(&word).then_some(word))? {
             "int" => Shape::Int(cursor.number()?),
+            "unsigned" => Shape::Unsigned(cursor.number()?),
             "float" => Shape::Float(cursor.number()?),
             "ptr" => Shape::Pointer,
             "array" => {

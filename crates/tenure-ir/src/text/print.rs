@@ -83,6 +83,7 @@ impl Module {
 fn write_shape(out: &mut Formatter<'_>, shape: &Shape) -> fmt::Result {
     match shape {
         Shape::Int(bits) => writeln!(out, "int {bits}"),
+        Shape::Unsigned(bits) => writeln!(out, "unsigned {bits}"),
         Shape::Float(bits) => writeln!(out, "float {bits}"),
         Shape::Pointer => writeln!(out, "ptr"),
         Shape::Array { element, count, stride } => {

@@ -67,7 +67,7 @@ impl Module {
             Shape::Record { fields, .. } => {
                 fields.iter().try_for_each(|field| self.check_shape(Some(field.shape)))
             }
-            Shape::Int(_) | Shape::Float(_) | Shape::Pointer => Ok(()),
+            Shape::Int(_) | Shape::Unsigned(_) | Shape::Float(_) | Shape::Pointer => Ok(()),
         })
     }
 

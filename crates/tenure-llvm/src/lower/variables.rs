@@ -166,11 +166,13 @@ impl Lowering<'_, '_, '_> {
             return unsupported(format!("a variable of the type `{ty}`"));
         }
         let mut size = self.emit.word(self.layout.size(ty));
+        let described = self.description(alloca).and_then(|described| described.ty);
+        let shapes = &mut self.program.shapes;
         let mut shape = match self.origin {
-            Origin::Rustc => self
-                .description(alloca)
-                .and_then(|described| self.program.shapes.of_described(described.ty?)),
-            _ => self.program.shapes.of(ty, self.layout),
+            Origin::Rustc => described.and_then(|described| shapes.of_described(described)),
+            _ => shapes.of(ty, self.layout).map(|shape| {
+                described.map_or(shape, |described| shapes.with_sign(shape, described))
+            }),
         };
         if alloca.operand(0).as_unsigned() != Some(1) {
             let count = self.scalar(alloca.operand(0))?;

@@ -360,8 +360,10 @@ impl Lowering<'_, '_> {
         shift.from = Some(projection.from);
         shift.walks = projection.from == projection.to;
         let shapes = &self.clarifier.module.shapes;
-        if let (Shape::Record { is_union: false, .. }, Shape::Int(bits) | Shape::Float(bits)) =
-            (&shapes[projection.from], &shapes[projection.to])
+        if let (
+            Shape::Record { is_union: false, .. },
+            Shape::Int(bits) | Shape::Unsigned(bits) | Shape::Float(bits),
+        ) = (&shapes[projection.from], &shapes[projection.to])
         {
             shift.member = self.clarifier.trusting.then(|| i64::from(bits.div_ceil(8)));
         }

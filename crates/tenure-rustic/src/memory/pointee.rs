@@ -137,7 +137,7 @@ impl Pointees {
     fn suggest_shape(&mut self, module: &Module, id: TypeId, shape: ShapeId) {
         let shape = element(module, shape);
         let pointee = match module.shapes[shape] {
-            Shape::Int(bits) => Pointee::Int(bits),
+            Shape::Int(bits) | Shape::Unsigned(bits) => Pointee::Int(bits),
             Shape::Float(bits) => Pointee::Float(bits),
             Shape::Pointer => Pointee::Pointer(self.fresh(Pointee::Unknown)),
             Shape::Record { .. } => Pointee::Record(shape),
@@ -236,9 +236,26 @@ pub(crate) fn are_related(module: &Module, left: ShapeId, right: ShapeId) -> boo
     };
     let is_prefix = || {
         let mut pairs = fields(left).iter().zip(fields(right));
-        pairs.all(|(a, b)| a.offset == b.offset && a.shape == b.shape)
+        pairs.all(|(a, b)| a.offset == b.offset && is_alike(module, a.shape, b.shape))
     };
     first_members(left).any(|shape| shape == right || is_union(shape))
         || first_members(right).any(|shape| shape == left || is_union(shape))
         || is_prefix()
+}
+
+/// Whether two shapes are the same but for the sign of their integers.
+fn is_alike(module: &Module, mut left: ShapeId, mut right: ShapeId) -> bool {
+    for _ in 0..module.shapes.len() {
+        (left, right) = match (&module.shapes[left], &module.shapes[right]) {
+            (Shape::Int(a) | Shape::Unsigned(a), Shape::Int(b) | Shape::Unsigned(b)) => {
+                return a == b;
+            }
+            (
+                Shape::Array { element: a, count, .. },
+                Shape::Array { element: b, count: other, .. },
+            ) if count == other => (*a, *b),
+            _ => break,
+        };
+    }
+    left == right
 }

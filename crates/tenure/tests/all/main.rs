@@ -17,3 +17,4 @@ mod smtlib;
 mod stored_reports;
 mod support;
 mod terminal;
+mod traces;
