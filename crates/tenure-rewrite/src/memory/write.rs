@@ -212,7 +212,9 @@ impl Terms {
         cells: &[(u64, Cell)],
         length: u64,
     ) -> Term {
-        let Some(offsets) = self.few_offsets(place.offset, hint, length) else {
+        let spreads = self.has_cells_at_hand(place.memory);
+        let Some(offsets) = spreads.then(|| self.few_offsets(place.offset, hint, length)).flatten()
+        else {
             return self.put(place, hint, cells);
         };
         self.count(Rule::WriteSpread);
@@ -222,6 +224,16 @@ impl Terms {
             let written = self.put(Place { memory, offset, ..place }, Hint::NONE, &cells);
             self.merge_plainly(guard, written, memory)
         })
+    }
+
+    /// Whether reads at constant offsets are cheap. Spreading a write makes one for each offset.
+    fn has_cells_at_hand(&self, memory: Term) -> bool {
+        match self.layer(memory) {
+            Some(Layer::Map(map)) => map.base.is_none(),
+            Some(Layer::Transfer(_)) => false,
+            Some(Layer::Objects { .. }) => true,
+            None => self.op(memory) != Op::Ite,
+        }
     }
 
     /// `cell` where `guard` holds. A value that varies together with the offset is then a constant.
