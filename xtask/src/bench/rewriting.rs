@@ -103,8 +103,10 @@ pub(super) fn models(bench: &Bench) -> Result<()> {
         }
         table.row(&row);
     }
-    let means =
-        ratios.map(|ratios| format!("{:.1} over {}", geometric_mean(&ratios), ratios.len()));
+    let means = ratios.map(|ratios| match ratios.len() {
+        0 => "-".to_owned(),
+        count => format!("{:.1} over {count}", geometric_mean(&ratios)),
+    });
     table.row(&[&["Geometric mean".to_owned()][..], &means].concat());
     Ok(())
 }
