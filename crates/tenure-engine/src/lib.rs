@@ -22,6 +22,7 @@ mod budget;
 mod outcome;
 mod portfolio;
 mod standings;
+mod vacuity;
 
 pub use budget::Budget;
 pub use outcome::{Outcome, Reason, Stat, Unknown, Verdict, Warning};
