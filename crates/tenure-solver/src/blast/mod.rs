@@ -12,9 +12,9 @@ mod words;
 
 use circuit::{Circuit, Origin};
 use cnf::Encoding;
-use enumerate::{Enumerated, Enumeration};
+use enumerate::Enumeration;
 use rustc_hash::FxHashSet;
-use sweep::{Order, Sweep, Swept};
+use sweep::{Order, Sweep};
 use tenure_rewrite::{Bits, Op, Term, Terms};
 
 use crate::refine::{Backend, Decision, Query, Refinement};
@@ -88,6 +88,17 @@ impl Default for Blaster {
             enumeration: Enumeration::default(),
         }
     }
+}
+
+/// What a turn of the decision diagrams, or a run on all inputs, made of a query.
+#[derive(Debug, PartialEq, Eq)]
+enum Attempt {
+    Unsat,
+    /// The inputs that are set in a model.
+    Sat(Vec<Lit>),
+    /// More work may decide it.
+    Open,
+    GivenUp,
 }
 
 /// The search for one query, which can be run a little at a time.
@@ -174,13 +185,13 @@ impl Blaster {
     fn enumerate(&mut self, search: &mut Search, stop: &dyn Fn() -> bool) -> Option<Outcome> {
         let attempt = || self.enumeration.attempt(&self.circuit, &search.roots, stop);
         match search.may_enumerate.then(attempt)? {
-            Enumerated::Unsat => return Some(Outcome::Unsat),
-            Enumerated::Sat(set) => {
+            Attempt::Unsat => return Some(Outcome::Unsat),
+            Attempt::Sat(set) => {
                 search.witness = Some(set.into_iter().collect());
                 return Some(Outcome::Sat);
             }
-            Enumerated::Open => {}
-            Enumerated::GivenUp => search.may_enumerate = false,
+            Attempt::Open => {}
+            Attempt::GivenUp => search.may_enumerate = false,
         }
         None
     }
@@ -193,17 +204,17 @@ impl Blaster {
             let mut results = (0..turns)
                 .take_while(|_| !stop())
                 .map(|_| sweep.run(&self.circuit, &search.roots, SWEEP_TURN));
-            let outcome = match results.find(|result| *result != Swept::Open) {
-                Some(Swept::Unsat) => Outcome::Unsat,
-                Some(Swept::Sat(set)) => {
+            let outcome = match results.find(|result| *result != Attempt::Open) {
+                Some(Attempt::Unsat) => Outcome::Unsat,
+                Some(Attempt::Sat(set)) => {
                     search.witness = Some(set.into_iter().collect());
                     Outcome::Sat
                 }
-                Some(Swept::GivenUp) => {
+                Some(Attempt::GivenUp) => {
                     self.sweeps.remove(index);
                     continue;
                 }
-                Some(Swept::Open) | None => {
+                Some(Attempt::Open) | None => {
                     index += 1;
                     continue;
                 }

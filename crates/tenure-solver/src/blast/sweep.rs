@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Attempt;
 use super::circuit::{Circuit, Gate, Origin};
 use super::diagram::{Diagrams, Edge, Level, Refusal};
 use crate::sat::Lit;
@@ -32,16 +33,6 @@ impl Order {
     }
 }
 
-#[derive(Debug, PartialEq, Eq)]
-pub(super) enum Swept {
-    Unsat,
-    /// The inputs that are set in a model.
-    Sat(Vec<Lit>),
-    /// More steps may decide it.
-    Open,
-    GivenUp,
-}
-
 /// The diagrams built so far, which serve all queries on one circuit.
 pub(super) struct Sweep {
     order: Order,
@@ -59,16 +50,16 @@ impl Sweep {
     }
 
     /// Works on the conjunction of `roots` for about `steps` more steps.
-    pub(super) fn run(&mut self, circuit: &Circuit, roots: &[Lit], steps: u64) -> Swept {
+    pub(super) fn run(&mut self, circuit: &Circuit, roots: &[Lit], steps: u64) -> Attempt {
         self.built.resize(circuit.len(), None);
         self.diagrams.steps_left = steps;
         match self.conjunction(circuit, roots) {
-            Ok(Edge::FALSE) => Swept::Unsat,
-            Ok(all) => Swept::Sat(
+            Ok(Edge::FALSE) => Attempt::Unsat,
+            Ok(all) => Attempt::Sat(
                 self.diagrams.witness(all).iter().map(|level| self.inputs[level]).collect(),
             ),
-            Err(Refusal::OutOfSteps) => Swept::Open,
-            Err(Refusal::TooLarge) => Swept::GivenUp,
+            Err(Refusal::OutOfSteps) => Attempt::Open,
+            Err(Refusal::TooLarge) => Attempt::GivenUp,
         }
     }
 

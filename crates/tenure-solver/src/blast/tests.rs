@@ -4,9 +4,10 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use tenure_rewrite::{Op, Terms};
 
+use super::Attempt;
 use super::circuit::{Circuit, Gate, Origin};
-use super::enumerate::{Enumerated, Enumeration};
-use super::sweep::{Order, Sweep, Swept};
+use super::enumerate::Enumeration;
+use super::sweep::{Order, Sweep};
 use crate::sat::Lit;
 
 /// Six inputs, so that a wire's truth table is one word.
@@ -107,9 +108,9 @@ proptest! {
             let (roots, table) = tabled.grow(recipe);
             // A tiny budget makes the sweep stop and resume within gates.
             let mut answers = (3..).map(|steps| sweep.run(&tabled.circuit, &roots, steps));
-            match answers.find(|answer| *answer != Swept::Open) {
-                Some(Swept::Sat(set)) => prop_assert!(tabled.holds(table, &set)),
-                answer => prop_assert_eq!((answer, table), (Some(Swept::Unsat), 0)),
+            match answers.find(|answer| *answer != Attempt::Open) {
+                Some(Attempt::Sat(set)) => prop_assert!(tabled.holds(table, &set)),
+                answer => prop_assert_eq!((answer, table), (Some(Attempt::Unsat), 0)),
             }
         }
     }
@@ -124,9 +125,9 @@ proptest! {
         for recipe in recipes {
             let ([a, b], table) = tabled.grow(recipe);
             match Enumeration::default().attempt(&tabled.circuit, &[a, padding, b], &|| false) {
-                Enumerated::Sat(set) => prop_assert!(tabled.holds(table, &set)),
-                Enumerated::GivenUp if application.is_some() => {}
-                answer => prop_assert_eq!((answer, table), (Enumerated::Unsat, 0)),
+                Attempt::Sat(set) => prop_assert!(tabled.holds(table, &set)),
+                Attempt::GivenUp if application.is_some() => {}
+                answer => prop_assert_eq!((answer, table), (Attempt::Unsat, 0)),
             }
         }
     }
@@ -187,13 +188,13 @@ fn enumeration_factors_a_product() {
         let mut enumeration = Enumeration::default();
         enumeration.earn(1 << 30);
         match enumeration.attempt(&circuit, &roots, &|| false) {
-            Enumerated::Sat(set) => {
+            Attempt::Sat(set) => {
                 let value = |word: &[Lit]| {
                     word.iter().rev().fold(0, |high, bit| 2 * high + u32::from(set.contains(bit)))
                 };
                 assert_eq!(value(&x) * value(&y), product);
             }
-            answer => assert_eq!((answer, is_composite), (Enumerated::Unsat, false)),
+            answer => assert_eq!((answer, is_composite), (Attempt::Unsat, false)),
         }
     }
 }

@@ -14,6 +14,7 @@ mod states;
 use schedule::Schedule;
 use simulator::Simulator;
 
+use super::Attempt;
 use super::circuit::Circuit;
 use crate::sat::Lit;
 
@@ -22,16 +23,6 @@ const FIRST_CREDIT: u64 = 20_000_000;
 
 /// The work that each step of the SAT search earns.
 const CREDIT_PER_STEP: u64 = 6;
-
-#[derive(Debug, PartialEq, Eq)]
-pub(super) enum Enumerated {
-    Unsat,
-    /// The inputs that are set in a model.
-    Sat(Vec<Lit>),
-    /// More credit may decide it.
-    Open,
-    GivenUp,
-}
 
 /// Keeps fruitless attempts to a share of the time that the SAT search takes.
 pub(super) struct Enumeration {
@@ -57,28 +48,28 @@ impl Enumeration {
         circuit: &Circuit,
         roots: &[Lit],
         stop: &dyn Fn() -> bool,
-    ) -> Enumerated {
+    ) -> Attempt {
         if self.credit < self.wanted {
-            return Enumerated::Open;
+            return Attempt::Open;
         }
         let schedule = Schedule::new(circuit, roots);
         let mut simulator = Simulator::new(&schedule, self.credit, stop);
         let result = explore(&schedule, &mut simulator).unwrap_or_else(|failure| failure);
         match result {
-            Enumerated::Unsat | Enumerated::Sat(_) => {
+            Attempt::Unsat | Attempt::Sat(_) => {
                 // Where it works for parts of a problem, it may work for the whole.
                 self.credit += simulator.spent() / 2;
                 return result;
             }
-            Enumerated::Open => self.wanted = 2 * self.credit,
-            Enumerated::GivenUp => self.wanted = self.wanted.max(2 * simulator.spent()),
+            Attempt::Open => self.wanted = 2 * self.credit,
+            Attempt::GivenUp => self.wanted = self.wanted.max(2 * simulator.spent()),
         }
         self.credit = self.credit.saturating_sub(simulator.spent());
         result
     }
 }
 
-fn explore(schedule: &Schedule, simulator: &mut Simulator) -> Result<Enumerated, Enumerated> {
+fn explore(schedule: &Schedule, simulator: &mut Simulator) -> Result<Attempt, Attempt> {
     // Each word's values come first, because a word with too many ends the attempt cheaply.
     let mut words = Vec::new();
     for word in &schedule.words {

@@ -4,9 +4,9 @@ use std::array;
 
 use indexmap::IndexSet;
 
-use super::Enumerated;
 use super::schedule::{Schedule, Stage};
 use super::states::{History, Source, States};
+use crate::blast::Attempt;
 use crate::blast::circuit::Gate;
 use crate::sat::Lit;
 
@@ -70,14 +70,14 @@ impl<'a> Simulator<'a> {
     }
 
     /// What the states after the last stage say of the query.
-    pub(super) fn verdict(&self, states: &States) -> Enumerated {
-        let Some(mut holds) = states.truths(self.schedule.root) else { return Enumerated::GivenUp };
+    pub(super) fn verdict(&self, states: &States) -> Attempt {
+        let Some(mut holds) = states.truths(self.schedule.root) else { return Attempt::GivenUp };
         if let Some(row) = holds.position(|holds| holds) {
-            return Enumerated::Sat(self.history.inputs(states, row));
+            return Attempt::Sat(self.history.inputs(states, row));
         }
         let fails = states.truths(!self.schedule.root);
         let is_unknown = fails.is_some_and(|mut fails| fails.any(|fails| !fails));
-        if is_unknown { Enumerated::GivenUp } else { Enumerated::Unsat }
+        if is_unknown { Attempt::GivenUp } else { Attempt::Unsat }
     }
 
     /// Runs `stage` on each pair of a state of `left` and one of `right`.
@@ -86,14 +86,14 @@ impl<'a> Simulator<'a> {
         left: &States,
         right: &States,
         stage: &Stage,
-    ) -> Result<States, Enumerated> {
+    ) -> Result<States, Attempt> {
         let columns = self.needed_after(stage, [left, right]);
         let (words, runs) = (columns.len().div_ceil(64), left.rows.len() * right.rows.len());
         let moved = (left.words() + right.words() + 2 * words) as u64;
         let work = runs.div_ceil(RUNS) as u64
             * (stage.gates.len() as u64 * GATE_WORK + RUNS as u64 * (RUN_WORK + moved * WORD_WORK));
         if self.spent + work > self.credit {
-            return Err(if work > MAX_STAGE_WORK { Enumerated::GivenUp } else { Enumerated::Open });
+            return Err(if work > MAX_STAGE_WORK { Attempt::GivenUp } else { Attempt::Open });
         }
         self.spent += work;
 
@@ -116,10 +116,10 @@ impl<'a> Simulator<'a> {
                 }
             }
             if self.history.size + rows.len() * (words + WORDS_OF_OVERHEAD) > MAX_WORDS {
-                return Err(Enumerated::GivenUp);
+                return Err(Attempt::GivenUp);
             }
             if (self.stop)() {
-                return Err(Enumerated::Open);
+                return Err(Attempt::Open);
             }
         }
         let source = self.history.record(Source::Pairs([left.source, right.source], pairs));
