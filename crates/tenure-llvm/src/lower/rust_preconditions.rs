@@ -14,12 +14,22 @@ const REDUNDANT: &[&str] = &[">::unchecked_", "core::hint::"];
 const BOUNDED: &[&str] = &["get_unchecked", "set_len", "split_at", "swap_unchecked"];
 
 impl Lowering<'_, '_, '_> {
+    /// Whether `function` is such a check. Its path alone does not tell, since the program's own
+    /// implementation of a standard trait may hold a function of that name.
+    fn is_precondition(&mut self, function: Value, path: &str) -> bool {
+        if !path.ends_with(SUFFIX) || !rust::is_in_standard_library(path) {
+            return false;
+        }
+        function.module().materialize(function);
+        !function.subprogram().is_some_and(|own| self.program.locations.is_declared_by_user(own))
+    }
+
     /// Translates a call to such a check, unless it is to be made like any other call.
     ///
     /// Those on pointers would look at addresses, which is slow, and the accesses that follow them
     /// have checks of their own.
     pub(super) fn replaces_precondition(&mut self, call: Value, path: &str) -> Lowered<bool> {
-        if !path.ends_with(SUFFIX) || !rust::is_in_standard_library(path) {
+        if !self.is_precondition(call.callee(), path) {
             return Ok(false);
         }
         // The last argument is the place of the caller.
@@ -59,12 +69,13 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// What a panic that starts in `callee` stands for, if it reports undefined behaviour.
-    pub(super) fn broken_precondition(&self, callee: &str) -> Option<(Check, String)> {
+    pub(super) fn broken_precondition(&mut self, callee: &str) -> Option<(Check, String)> {
         if callee.ends_with("::panic_invalid_enum_construction") {
             return Some((Check::Unreachable, "the value is no variant of the enum".to_owned()));
         }
         let path = rust::demangle(&self.source.name())?;
-        let function = path.strip_suffix(SUFFIX).filter(|_| rust::is_in_standard_library(&path))?;
+        let function =
+            path.strip_suffix(SUFFIX).filter(|_| self.is_precondition(self.source, &path))?;
         let is_bounded = BOUNDED.iter().any(|name| function.contains(name));
         let check = if is_bounded { Check::OutOfBounds } else { Check::Unreachable };
         let name = function.rsplit("::").next()?;
