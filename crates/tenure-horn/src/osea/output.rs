@@ -6,11 +6,26 @@ use tenure_ir::{Function, Instruction, Module, Op, Operand, Origin};
 /// The bytes that a variadic argument takes.
 const SLOT: u64 = 8;
 
-/// The number of arguments that `format` takes, if all are numbers.
+/// The most digits in a width or a precision.
+const MOST_DIGITS: usize = 3;
+
+/// What follows at most `most` leading bytes that are `among` these.
+fn skip<'a>(text: &'a [u8], among: &[u8], most: usize) -> &'a [u8] {
+    &text[text.iter().take(most).take_while(|byte| among.contains(byte)).count()..]
+}
+
+/// The number of arguments that `format` takes, if it is well formed and all are numbers.
 fn numbers_in(format: &[u8]) -> Option<u64> {
-    let (mut count, mut bytes) = (0, format.iter());
-    while bytes.any(|&byte| byte == b'%') {
-        match bytes.find(|byte| !b"-+ #.0123456789hlzjt".contains(byte))? {
+    let after_number = |text| skip(text, b"0123456789", MOST_DIGITS);
+    let (mut count, mut rest) = (0, format);
+    while let Some(start) = rest.iter().position(|&byte| byte == b'%') {
+        rest = after_number(skip(&rest[start + 1..], b"-+ #0", usize::MAX));
+        rest = rest.strip_prefix(b".").map_or(rest, after_number);
+        rest = match rest {
+            [b'h', b'h', tail @ ..] | [b'l', b'l', tail @ ..] => tail,
+            _ => skip(rest, b"hlzjt", 1),
+        };
+        match rest.split_off_first()? {
             b'%' => {}
             conversion if b"diuoxXcfeg".contains(conversion) => count += 1,
             _ => return None,
@@ -70,4 +85,17 @@ pub(super) fn printed(
         _ => return None,
     };
     Some((numbers, SLOT * numbers_in(&literal(module, format)?)?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::numbers_in;
+
+    #[test]
+    fn only_a_well_formed_format_of_numbers_is_skipped() {
+        assert_eq!(numbers_in(b"%#08.3x, %-5lld%% of %zu: %.f %hhd\n"), Some(5));
+        for format in ["%l5d", "%5-d", "%lhd", "%llld", "%1.2.3d", "%99999999999d", "%s", "%"] {
+            assert_eq!(numbers_in(format.as_bytes()), None, "{format}");
+        }
+    }
 }
