@@ -116,14 +116,11 @@ impl Prover {
 
     fn guess(&mut self, effort: Effort, clock: Clock<'_>) -> Option<Facts> {
         let system = if effort == Effort::Squares { &self.system } else { &self.linear };
+        let known = linear_facts(&self.known, true);
         let index = self.guesses.iter().position(|(own, _)| *own == effort).unwrap_or_else(|| {
-            self.guesses.push((
-                effort,
-                Guess::new(system, &linear_facts(&self.known, true), effort, clock),
-            ));
+            self.guesses.push((effort, Guess::new(system, &known, effort, clock)));
             self.guesses.len() - 1
         });
-        let known = linear_facts(&self.known, true);
         self.guesses[index].1.run(system, &known, clock)
     }
 

@@ -192,6 +192,19 @@ pub(super) fn choose(
         .collect()
 }
 
+/// The factors to try between two coordinates, the likeliest first.
+fn ratios(known: &[Term], hints: &Hints) -> Vec<BigInt> {
+    let limits = known.iter().filter_map(difference).map(|sum| sum.linear().1.abs());
+    let constants = hints.constants.iter().flat_map(|constant| [constant.clone(), constant - 1]);
+    let mut ratios: Vec<BigInt> = Vec::new();
+    for ratio in hints.steps.iter().cloned().chain(limits).chain(constants).chain([2.into()]) {
+        if ratio > 1.into() && ratio.bits() < 24 && !ratios.contains(&ratio) {
+            ratios.push(ratio);
+        }
+    }
+    ratios
+}
+
 /// `a` and `a - b`, and for [`Effort::Ratios`] also `a + b` and `a - ratio * b`, for any coordinates among `numbers`.
 fn generic_bounds(
     numbers: &[usize],
@@ -211,26 +224,13 @@ fn generic_bounds(
     let mut bound = |form: Form, thresholds: &Rc<[BigInt]>| {
         bounds.push(Template { form, thresholds: thresholds.clone(), is_generic: true })
     };
-    let limits = known.iter().filter_map(difference).map(|sum| sum.linear().1.abs());
-    let mut ratios: Vec<BigInt> = Vec::new();
-    for ratio in hints
-        .steps
-        .iter()
-        .cloned()
-        .chain(limits)
-        .chain(hints.constants.iter().flat_map(|constant| [constant.clone(), constant - 1]))
-        .chain([2.into()])
-    {
-        if ratio > 1.into() && ratio.bits() < 24 && !ratios.contains(&ratio) {
-            ratios.push(ratio);
-        }
-    }
+    let is_rich = effort == Effort::Ratios;
+    let ratios = if is_rich { ratios(known, hints) } else { Vec::new() };
     for (&a, sign) in numbers.iter().flat_map(|a| [(a, 1), (a, -1)]) {
         bound(vec![(a, sign.into())], &all);
     }
     let most = if effort == Effort::Plain { MOST_PAIRED } else { MOST_PAIRED_AGAIN };
     for (a, b) in pairs(numbers).filter(|(a, b)| a != b && numbers.len() <= most) {
-        let is_rich = effort == Effort::Ratios;
         bound(vec![(a, 1.into()), (b, (-1).into())], if is_rich { &all } else { &near_zero });
         for sign in [1, -1].into_iter().filter(|_| is_rich) {
             if a < b {
