@@ -17,6 +17,9 @@ const COMMON: &str = "-g -w -fno-builtin -fcommon -D__TENURE__=1";
 const LISTING: &str = "-fno-discard-value-names -ftrivial-auto-var-init=pattern -Xclang -disable-llvm-passes -S -emit-llvm -o -";
 /// A function that the counterexample does not reach needs no definition.
 const LINKING: &str = "-lm -no-pie -Wl,--unresolved-symbols=ignore-all";
+/// Marks each function of LLVM input for the sanitizers, as clang does with those of C.
+const SANITIZE: &str =
+    r"s/^(define .*\)( (local_)?unnamed_addr)?)(.*\{)$/\1 sanitize_address sanitize_memory\4/";
 
 type Words = Vec<OsString>;
 
@@ -62,15 +65,7 @@ pub(super) struct Changes {
 
 impl Changes {
     pub(super) fn new(units: &[CUnit]) -> Self {
-        let sanitize = |unit: &CUnit| {
-            match unit.is_llvm() {
-            true => vec![
-                r"s/^(define .*\)( (local_)?unnamed_addr)?)(.*\{)$/\1 sanitize_address sanitize_memory\4/"
-                    .to_owned(),
-            ],
-            false => Vec::new(),
-        }
-        };
+        let sanitize = |unit: &CUnit| Vec::from_iter(unit.is_llvm().then(|| SANITIZE.to_owned()));
         Self { scripts: units.iter().map(sanitize).collect(), linker_flags: Vec::new() }
     }
 

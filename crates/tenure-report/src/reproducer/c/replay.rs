@@ -88,11 +88,7 @@ impl Replay<'_> {
         calls: &[&Exchange],
     ) -> Option<String> {
         let mut head = Head::new(name, signature, self.word);
-        let mut cases = Vec::new();
-        for (number, call) in (1..).zip(calls) {
-            let statements = self.repeat(&mut head, call)?;
-            cases.extend(self.case(number, call, statements));
-        }
+        let cases = self.repeated_cases(&mut head, calls)?;
         let is_library = calls.iter().any(|call| call.party == Party::Model);
         let rest = if is_library && !signature.result.is_empty() {
             format!("  leave(\"`{name}` is called once more\");\n")
@@ -109,12 +105,22 @@ impl Replay<'_> {
         head.used = 2;
         let calls =
             calls.iter().filter(|call| !matches!(call.changes[..], [Change::Fill(_, 0, _)]));
+        let cases = self.repeated_cases(&mut head, calls)?;
+        Some(head.define(&switch("a1 ? ++calls : 0", &cases)))
+    }
+
+    /// The cases that repeat `calls`, which count from 1.
+    fn repeated_cases<'e>(
+        &mut self,
+        head: &mut Head<'_>,
+        calls: impl IntoIterator<Item = &'e &'e Exchange>,
+    ) -> Option<Vec<Case>> {
         let mut cases = Vec::new();
         for (number, call) in (1..).zip(calls) {
-            let statements = self.repeat(&mut head, call)?;
+            let statements = self.repeat(head, call)?;
             cases.extend(self.case(number, call, statements));
         }
-        Some(head.define(&switch("a1 ? ++calls : 0", &cases)))
+        Some(cases)
     }
 
     /// The case for a call, unless it has nothing to do.
