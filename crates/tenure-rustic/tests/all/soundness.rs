@@ -37,7 +37,7 @@ fn inputs(random: &mut TestRng) -> Sequence {
 }
 
 fn programs() -> u64 {
-    std::env::var("TENURE_RUSTIC_PROGRAMS").map_or(600, |number| number.parse().unwrap())
+    std::env::var("TENURE_RUSTIC_PROGRAMS").map_or(800, |number| number.parse().unwrap())
 }
 
 #[test]

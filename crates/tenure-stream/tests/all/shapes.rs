@@ -31,7 +31,7 @@ fn checks() -> Checks {
 }
 
 fn prove(module: &Module, budget: &Budget) -> Outcome {
-    Shapes::new(module, checks()).with_step_limit(10_000).verify(budget)
+    Shapes::new(module, checks()).with_step_limit(15_000).verify(budget)
 }
 
 fn proved(outcome: &Outcome) -> Checks {
@@ -52,7 +52,7 @@ fn no_run_of_the_machine_fails_a_proved_check() {
         count(&leaks, proved.contains(Check::MemoryLeak));
         for seed in (0..40).filter(|_| proved != Checks::NONE) {
             let mut coin = Coin { state: seed * 0x9e37_79b9_7f4a, bias: 3 + seed % 5 };
-            let run = Machine::new(&module, &mut coin).checks(checks()).step_limit(2000).run();
+            let run = Machine::new(&module, &mut coin).checks(checks()).step_limit(3000).run();
             if let tenure_borrow::Outcome::Violation { violation, .. } = run {
                 prop_assert!(!proved.contains(violation.check), "{} fails", violation.check);
                 count(&refuted, true);
@@ -60,7 +60,7 @@ fn no_run_of_the_machine_fails_a_proved_check() {
         }
         Ok(())
     };
-    crate::runner(150).run(&heap_program(), compare).unwrap();
+    crate::runner(200).run(&heap_program(), compare).unwrap();
     assert!(assertions.get() > 30 && leaks.get() > 30 && refuted.get() > 30);
 }
 
