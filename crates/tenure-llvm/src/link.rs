@@ -236,12 +236,11 @@ impl<'a> Linker<'a> {
                 {
                     continue;
                 }
-                let first =
-                    *owners.entry((name.clone(), unit.is_stub, is_inline(symbol))).or_insert(unit);
+                let is_inline = is_inline(symbol);
+                let first = *owners.entry((name.clone(), unit.is_stub, is_inline)).or_insert(unit);
                 if std::ptr::eq(first, unit) {
                     continue;
                 }
-                let is_inline = is_inline(symbol);
                 let (symbol, first, second) =
                     (name.into_owned(), first.name.clone(), unit.name.clone());
                 let duplicate = Error::Duplicate { symbol, first, second };

@@ -2,7 +2,6 @@
 
 use tenure_ir::{Instruction, Op, Plane, Region, Register, Type};
 
-use super::replay::is_approximation;
 use super::translate::Translator;
 use super::value::{Slot, Value};
 use crate::flow::{Number, Step};
@@ -114,7 +113,7 @@ impl Translator<'_> {
             Op::Assert { condition, check, .. } => {
                 self.require(check, self.value(condition).condition())
             }
-            Op::ListAssumption(_) if is_approximation(op) => {}
+            Op::ListAssumption(_) if op.approximation().is_some() => {}
             Op::ListAssumption(ref text) => self.list_assumption(text.to_string()),
             Op::Unsupported(ref what) => self.unsupported(what.to_string()),
             _ => return None,

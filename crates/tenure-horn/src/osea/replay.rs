@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use tenure_borrow::{Bits, Inputs, Machine, Purpose, Request};
 use tenure_engine::{Budget, Outcome, Reason, Unknown};
-use tenure_ir::{Checks, Module, Op, Source, Violation};
+use tenure_ir::{Checks, Module, Source, Violation};
 
 use super::translate::{Failure, Translation};
 use crate::NAME;
@@ -53,12 +53,6 @@ impl Inputs for Probe {
     }
 }
 
-/// Whether a model is about to allow more than the real function does, so that a failure after it
-/// may not be real.
-pub(super) fn is_approximation(op: &Op) -> bool {
-    op.approximation().is_some()
-}
-
 impl Replayer<'_> {
     fn run(&self, inputs: &mut dyn Inputs, steps: u64, budget: &Budget) -> Option<Violation> {
         let stop = || budget.is_spent();
@@ -67,10 +61,11 @@ impl Replayer<'_> {
         loop {
             let site = machine.site();
             let block = self.module.functions[site.function].blocks.get(site.block)?;
+            // Past a model that allows more than its function does, a failure may not be real.
             if block
                 .instructions
                 .get(site.index as usize)
-                .is_some_and(|next| is_approximation(&next.op))
+                .is_some_and(|next| next.op.approximation().is_some())
             {
                 return None;
             }

@@ -19,7 +19,7 @@ pub(super) struct Frame {
     pub(super) site: Site,
     /// The innermost call in the user's own code that led here.
     pub(super) user_caller: Option<Site>,
-    /// The function that this call went to.
+    /// The function that `user_caller` called.
     library_entry: Option<FunctionId>,
     pub(super) plan: Rc<Plan>,
     pub(super) registers: Vec<Term>,

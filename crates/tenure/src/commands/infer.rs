@@ -84,7 +84,8 @@ fn to_json(report: &Report) -> Value {
     json!({
         "schema": 1,
         "dereferences": counts(report.dereferences),
-        "thesis_dereferences": counts(report.thesis_dereferences), "frees": counts(report.frees),
+        "thesis_dereferences": counts(report.thesis_dereferences),
+        "frees": counts(report.frees),
         "structs": Value::from_iter(structs),
         "globals": Value::from_iter(globals),
         "functions": Value::from_iter(functions),

@@ -95,12 +95,7 @@ pub(crate) fn write(
         .then(|| "no sanitizer checks ownership, so the reproducer's run may pass".to_owned());
     let doubts = unseen.into_iter().chain(unset_warning(reproducer.unset_inputs));
     outcome.warnings.extend(doubts.map(|message| Warning::new(message, None)));
-    outcome.notes.push(format!(
-        "wrote {}; run it with
-{}",
-        path.display(),
-        reproducer.command
-    ));
+    outcome.notes.push(format!("wrote {}; run it with\n{}", path.display(), reproducer.command));
 }
 
 fn generate(
@@ -111,8 +106,7 @@ fn generate(
     session: &Session,
 ) -> Result<(PathBuf, Reproducer)> {
     let kind = Kind::of_proof(proof)?;
-    let path =
-        destination.file(proof, if matches!(kind, Kind::Rust | Kind::Cargo) { "rs" } else { "c" });
+    let path = destination.file(proof, if kind.is_rust() { "rs" } else { "c" });
     refuse_to_overwrite(&path)?;
     let reproducer = match (kind, program.and_then(|program| program.module().ok())) {
         (Kind::C | Kind::Llvm, Some(module)) => {
